@@ -22,7 +22,7 @@ LIBS := -lopenblas -lgsl -lmuparser -lsundials_ida -lsundials_cvode -lsundials_a
 	-ljansson -lm
 LINK = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS)
 
-LIBRARY_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/cli/%,$(wildcard src/*/*.c)))
+LIBRARY_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/cli/%,$(wildcard src/*/*.c src/*/*/*.c)))
 CLI_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(filter-out src/cli/team_%,$(wildcard src/cli/*.c)))
 
 # With Open MPI at hand, a second program serves sweeps under mpirun.
@@ -91,7 +91,7 @@ figures: $(BUILD)/bioheat $(BUILD)/libclosed_forms.so
 bench: $(BUILD)/bioheat
 	$(PYTHON) tools/bench/bench.py $< $(PARTS)
 
-$(BUILD)/fuzz/readers: tests/fuzz_readers.c $(wildcard src/base/* src/scenario/*)
+$(BUILD)/fuzz/readers: tests/fuzz_readers.c $(wildcard src/base/* src/formula/* src/input/* src/scenario/*)
 	@mkdir -p $(@D)
 	clang $(filter-out -fopenmp,$(LANGUAGE)) -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
 		$(filter %.c,$^) $(LIBS) -o $@
@@ -119,8 +119,8 @@ deb: all
 	$(MAKE) install DESTDIR=$(abspath $(BUILD))/deb PREFIX=/usr
 	packaging/make-deb $(BUILD)/deb $(VERSION)
 
-C_SOURCES := $(wildcard src/*/*.c tests/*.c validation/*.c examples/*.c)
-C_HEADERS := $(wildcard include/*.h src/*/*.h tests/*.h validation/*.h)
+C_SOURCES := $(wildcard src/*/*.c src/*/*/*.c tests/*.c validation/*.c examples/*.c)
+C_HEADERS := $(wildcard include/*.h src/*/*.h src/*/*/*.h tests/*.h validation/*.h)
 PYTHON_SOURCES := $(wildcard tools/*/*.py validation/*/*.py examples/*.py)
 SHELL_SOURCES := .ci/run tools/bootstrap tools/fuzz packaging/make-deb packaging/completion.bash
 
@@ -142,4 +142,4 @@ format:
 clean:
 	$(RM) -r $(BUILD)
 
--include $(wildcard $(BUILD)/*/*.d $(BUILD)/*/*/*.d)
+-include $(wildcard $(BUILD)/*/*.d $(BUILD)/*/*/*.d $(BUILD)/src/*/*/*.d)

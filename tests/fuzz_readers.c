@@ -1,6 +1,6 @@
 /* libFuzzer's entry. The first byte picks the reader: a scenario, a CSV file, a unit, or a --set. */
-#include "base/decode.h"
-#include "base/sheet.h"
+#include "input/decode.h"
+#include "input/sheet.h"
 #include "scenario/scenario.h"
 
 #include <stdlib.h>

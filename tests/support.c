@@ -1,6 +1,6 @@
 #include "support.h"
 
-#include "base/decode.h"
+#include "input/decode.h"
 
 #include <cblas.h>
 #include <ftw.h>

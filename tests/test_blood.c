@@ -1,6 +1,6 @@
 /* Flow profiles, vessels and porous tissue against their closed forms. */
+#include "blocks/model/part.h"
 #include "closed_forms.h"
-#include "model/part.h"
 #include "support.h"
 
 #define CYLINDER "configs/vessel-cylinder.cfg"

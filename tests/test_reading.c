@@ -1,5 +1,5 @@
 /* Scenarios and tables as people write and save them. */
-#include "base/sheet.h"
+#include "input/sheet.h"
 #include "support.h"
 
 #include <iconv.h>

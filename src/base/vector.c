@@ -177,9 +177,14 @@ double bh_dot(int n, const double *x, const double *y)
     return bh_parallel(dot, &(operands){.x = x, .y = y}, n, 1);
 }
 
+double bh_weighted_squares(int n, const double *x, const double *weights)
+{
+    return bh_parallel(squares, &(operands){.x = x, .y = weights}, n, 1);
+}
+
 double bh_weighted_norm(int n, const double *x, const double *weights)
 {
-    return sqrt(bh_parallel(squares, &(operands){.x = x, .y = weights}, n, 1) / n);
+    return sqrt(bh_weighted_squares(n, x, weights) / n);
 }
 
 BH_KERNEL static double largest_multiple(int n, double sign, const double *x)

@@ -26,6 +26,9 @@ void bh_error_weights(int n, const double *x, const double *origin, double rtol,
 
 double bh_dot(int n, const double *x, const double *y);
 
+/* sum((x weight)^2) */
+double bh_weighted_squares(int n, const double *x, const double *weights);
+
 /* sqrt(mean((x weight)^2)) */
 double bh_weighted_norm(int n, const double *x, const double *weights);
 

@@ -22,3 +22,9 @@ void bh_warn(bh_warnings *warnings, const char *format, ...)
     if (copy)
         warnings->items[warnings->count++] = copy;
 }
+
+void bh_pass_warnings(const bh_warnings *from, bh_warnings *to)
+{
+    for (int i = 0; i < from->count; i++)
+        bh_warn(to, "%s", from->items[i]);
+}

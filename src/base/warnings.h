@@ -15,4 +15,7 @@ typedef struct {
 /* Records the message once, however often it is given. */
 void bh_warn(bh_warnings *warnings, const char *format, ...) BH_PRINTF(2, 3);
 
+/* Copies every warning of one list to another, whose arena owns the copies. */
+void bh_pass_warnings(const bh_warnings *from, bh_warnings *to);
+
 #endif

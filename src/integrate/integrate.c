@@ -1,7 +1,7 @@
 #include "base/limits.h"
 #include "base/vector.h"
+#include "blocks/model/part.h"
 #include "integrate/stepper.h"
-#include "model/part.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,7 +1,7 @@
 /* Steady states, of a steady run or for the start of a transient. */
 #include "base/vector.h"
+#include "blocks/model/part.h"
 #include "integrate/stepper.h"
-#include "model/part.h"
 
 #include <math.h>
 

@@ -1,7 +1,7 @@
 #include "linear/linear.h"
 
 #include "base/vector.h"
-#include "model/part.h"
+#include "blocks/model/part.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
 #include "base/vector.h"
+#include "blocks/model/part.h"
 #include "linear/spectrum.h"
-#include "model/part.h"
 
 #include <math.h>
 

@@ -1,9 +1,9 @@
 #include "observe/dose.h"
 
 #include "base/parallel.h"
-#include "base/units.h"
 #include "base/vector.h"
-#include "model/part.h"
+#include "blocks/model/part.h"
+#include "formula/units.h"
 #include "observe/lesion.h"
 
 #include <math.h>

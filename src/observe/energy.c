@@ -1,6 +1,6 @@
 /* The energy balance: the change of stored heat against the time integral of all that brings heat in. The two come
  * from the solution separately, so their difference measures the error of the scheme and of the integrator. */
-#include "model/part.h"
+#include "blocks/model/part.h"
 #include "observe/watcher.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 /* Keeps the fields of the outcome: those at the end, or in a march those at every station. */
-#include "base/units.h"
 #include "base/vector.h"
+#include "formula/units.h"
 #include "observe/watcher.h"
 
 #include <math.h>

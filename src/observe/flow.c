@@ -1,6 +1,6 @@
 /* What is reported along a flow, from the final fields: a vessel's equilibration length, and for porous tissue the
  * surface temperature, the mean blood temperature and the Nusselt number. */
-#include "model/part.h"
+#include "blocks/model/part.h"
 #include "observe/watcher.h"
 
 #include <math.h>

@@ -1,6 +1,6 @@
 #include "observe/lesion.h"
 
-#include "grid/sample.h"
+#include "blocks/grid/sample.h"
 
 #include <math.h>
 

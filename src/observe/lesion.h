@@ -2,7 +2,7 @@
 #ifndef BH_LESION_H
 #define BH_LESION_H
 
-#include "grid/grid.h"
+#include "blocks/grid/grid.h"
 
 typedef struct {
     double volume;

@@ -1,7 +1,7 @@
 #include "observe/peak.h"
 
 #include "base/vector.h"
-#include "grid/sample.h"
+#include "blocks/grid/sample.h"
 
 #include <math.h>
 

@@ -2,7 +2,7 @@
 #ifndef BH_PROBES_H
 #define BH_PROBES_H
 
-#include "grid/sample.h"
+#include "blocks/grid/sample.h"
 #include "observe/watcher.h"
 
 /* One functional per probe, for the tissue temperature above the reference. */

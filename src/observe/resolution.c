@@ -1,7 +1,7 @@
 /* Whether the grid resolves the solution. Along each axis of each block, the tail is the part of the solution at the
  * limit of what the nodes can hold: the last Chebyshev coefficients, or the error of interpolating between nodes. */
 #include "base/vector.h"
-#include "model/part.h"
+#include "blocks/model/part.h"
 #include "observe/watcher.h"
 
 #include <math.h>

@@ -1,5 +1,5 @@
 /* Lines and slices as CSV: one row per time and point, sampled at the order of the scheme. */
-#include "grid/sample.h"
+#include "blocks/grid/sample.h"
 #include "output/escape.h"
 #include "output/writers.h"
 

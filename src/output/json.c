@@ -1,5 +1,5 @@
 /* Jansson, with failures left in the arena. */
-#include "output/summary.h"
+#include "output/json.h"
 
 #include <math.h>
 #include <stdlib.h>

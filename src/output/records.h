@@ -2,8 +2,9 @@
 #ifndef BH_RECORDS_H
 #define BH_RECORDS_H
 
+#include "base/text.h"
+#include "output/json.h"
 #include "output/page.h"
-#include "output/summary.h"
 
 bh_status bh_records_write(bh_arena *arena, const bh_folder *folder, const char *file, const json_t *rows,
                            bh_error *error);

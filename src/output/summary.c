@@ -1,7 +1,7 @@
 /* summary.json; docs/results.md is its reference. */
 #include "output/summary.h"
 
-#include "model/part.h"
+#include "blocks/model/part.h"
 #include "output/writers.h"
 
 #include <math.h>

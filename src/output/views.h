@@ -2,7 +2,7 @@
 #ifndef BH_VIEWS_H
 #define BH_VIEWS_H
 
-#include "grid/sample.h"
+#include "blocks/grid/sample.h"
 #include "observe/outcome.h"
 #include "output/page.h"
 

@@ -9,46 +9,6 @@
 
 enum { MOST_WATCHERS = 12 };
 
-double bh_seconds(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
-}
-
-bh_status bh_report(const bh_control *control, double fraction, bh_error *error)
-{
-    bool cancelled = control->callback &&
-                     control->callback(control->context, control->from + fraction * (control->to - control->from));
-    if (cancelled || (control->deadline > 0 && bh_seconds() > control->deadline))
-        return bh_fail(error, BIOHEAT_INTERRUPTED, "interrupted");
-    return BIOHEAT_OK;
-}
-
-bh_control bh_control_part(const bh_control *control, double index, double count)
-{
-    bh_control part = *control;
-    part.from = control->from + (control->to - control->from) * index / count;
-    part.to = control->from + (control->to - control->from) * (index + 1) / count;
-    return part;
-}
-
-bh_status bh_vary(bh_arena *arena, const bh_node *document, const char *const *settings, bh_node **varied,
-                  bh_error *error)
-{
-    *varied = bh_node_copy(arena, document, NULL);
-    BH_TRY(bh_arena_status(arena, error));
-    for (; *settings; settings++) {
-        const char *value = strchr(*settings, '=');
-        if (!value)
-            return bh_fail(error, BIOHEAT_BAD_INPUT, "\"%s\" has no value; write PATH=VALUE", *settings);
-        const char *path = bh_copy_text(arena, *settings, (size_t)(value - *settings));
-        BH_TRY(bh_arena_status(arena, error));
-        BH_TRY(bh_document_set(arena, *varied, path, value + 1, error));
-    }
-    return BIOHEAT_OK;
-}
-
 bh_status bh_prepare(bh_arena *arena, const bh_node *document, bh_outcome **outcome, bh_error *error)
 {
     struct {

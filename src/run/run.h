@@ -2,24 +2,9 @@
 #ifndef BH_RUN_H
 #define BH_RUN_H
 
+#include "base/progress.h"
 #include "observe/outcome.h"
 #include "output/folder.h"
-
-/* The caller's progress callback, and the part of its range that the work at hand fills. */
-typedef struct {
-    bioheat_progress *callback; /* may be NULL */
-    void *context;
-    double from, to;
-    double deadline; /* on bh_seconds; 0 if there is none */
-} bh_control;
-
-/* Reports progress; fails with BIOHEAT_INTERRUPTED if the caller cancels or the deadline has passed. */
-bh_status bh_report(const bh_control *control, double fraction, bh_error *error);
-
-/* The control for part `index` of `count` equal parts. */
-bh_control bh_control_part(const bh_control *control, double index, double count);
-
-double bh_seconds(void);
 
 /* Reads, checks and discretizes. All of it, with its warnings, lives in the arena. */
 bh_status bh_prepare(bh_arena *arena, const bh_node *document, bh_outcome **outcome, bh_error *error);
@@ -56,9 +41,5 @@ double bh_probe_gap(const bh_outcome *a, const bh_outcome *b);
 /* The setting grid.AXIS={...} for these edges and intervals; NULL if memory ran out. */
 const char *bh_axis_setting(bh_arena *arena, const char *axis, bh_scheme_id scheme, const bh_numbers *edges,
                             const bh_numbers *intervals);
-
-/* A copy of the document with settings PATH=VALUE applied; the list ends with NULL. */
-bh_status bh_vary(bh_arena *arena, const bh_node *document, const char *const *settings, bh_node **varied,
-                  bh_error *error);
 
 #endif

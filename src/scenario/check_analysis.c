@@ -1,7 +1,7 @@
 /* Checks times, switches and solver settings against the kind of analysis. */
 #include "base/limits.h"
-#include "base/switches.h"
 #include "base/vector.h"
+#include "formula/switches.h"
 #include "scenario/reader.h"
 
 #include <math.h>

@@ -1,5 +1,5 @@
 /* Links materials, regions, vessels and sources by name, and refuses combinations that have no meaning. */
-#include "base/response.h"
+#include "formula/response.h"
 #include "scenario/reader.h"
 
 #include <math.h>

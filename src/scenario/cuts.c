@@ -1,5 +1,5 @@
 /* Where a formula or table jumps along one axis, that place becomes an edge, as the bound of a region does. */
-#include "base/switches.h"
+#include "formula/switches.h"
 #include "scenario/reader.h"
 
 enum { MOST_CUTS = 64 }; /* per axis; a finer pattern is left to the nodes */

@@ -26,6 +26,10 @@ bh_status bh_document_parse(bh_arena *arena, const char *file, const char *text,
 /* Sets the value at a dotted path, creating groups on the way. An item of a list goes by index or by name. */
 bh_status bh_document_set(bh_arena *arena, bh_node *root, const char *path, const char *value, bh_error *error);
 
+/* A copy of the document with settings PATH=VALUE applied; the list ends with NULL. */
+bh_status bh_vary(bh_arena *arena, const bh_node *document, const char *const *settings, bh_node **varied,
+                  bh_error *error);
+
 /* Writes the tree as a scenario file. */
 void bh_document_print(const bh_node *root, bh_text *out);
 

@@ -1,6 +1,6 @@
 /* --set PATH=VALUE */
-#include "base/decode.h"
 #include "base/limits.h"
+#include "input/decode.h"
 #include "scenario/document.h"
 
 #include <ctype.h>
@@ -116,4 +116,20 @@ bh_status bh_document_set(bh_arena *arena, bh_node *root, const char *path, cons
         bh_node_copy(arena, child, node);
     claim(node);
     return bh_arena_status(arena, error);
+}
+
+bh_status bh_vary(bh_arena *arena, const bh_node *document, const char *const *settings, bh_node **varied,
+                  bh_error *error)
+{
+    *varied = bh_node_copy(arena, document, NULL);
+    BH_TRY(bh_arena_status(arena, error));
+    for (; *settings; settings++) {
+        const char *value = strchr(*settings, '=');
+        if (!value)
+            return bh_fail(error, BIOHEAT_BAD_INPUT, "\"%s\" has no value; write PATH=VALUE", *settings);
+        const char *path = bh_copy_text(arena, *settings, (size_t)(value - *settings));
+        BH_TRY(bh_arena_status(arena, error));
+        BH_TRY(bh_document_set(arena, *varied, path, value + 1, error));
+    }
+    return BIOHEAT_OK;
 }

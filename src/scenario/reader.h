@@ -2,7 +2,7 @@
 #ifndef BH_READER_H
 #define BH_READER_H
 
-#include "base/units.h"
+#include "formula/units.h"
 #include "scenario/scenario.h"
 
 typedef struct {

@@ -4,8 +4,9 @@
 #ifndef BH_SCENARIO_H
 #define BH_SCENARIO_H
 
-#include "base/value.h"
+#include "formula/value.h"
 #include "scenario/document.h"
+#include "scenario/solver.h"
 
 typedef enum { BH_TRANSIENT, BH_STEADY, BH_MARCH } bh_analysis;
 typedef enum { BH_CARTESIAN, BH_CYLINDRICAL, BH_SPHERICAL } bh_coordinates;
@@ -15,8 +16,6 @@ typedef enum { BH_WALL, BH_PERFUSING } bh_coupling;
 typedef enum { BH_VOLUME, BH_PLANE, BH_LASER } bh_source_type;
 typedef enum { BH_INSULATED, BH_TEMPERATURE, BH_FLUX, BH_CONVECTION, BH_RADIATION, BH_OUTFLOW } bh_boundary_type;
 typedef enum { BH_LAGGED, BH_GRADIENT } bh_flux_law;
-typedef enum { BH_IDA, BH_CVODE, BH_ARKODE, BH_THETA } bh_integrator_id;
-typedef enum { BH_AUTO, BH_KLU, BH_BLOCKS, BH_KRYLOV } bh_linear_id;
 typedef enum { BH_PER_VOLUME, BH_MASS_PER_VOLUME, BH_PER_TISSUE_MASS } bh_perfusion_basis;
 
 /* The names of the choices above, in order, each list ended by NULL. */
@@ -186,21 +185,6 @@ typedef struct {
     bh_arrhenius arrhenius;
     bh_face surface;
 } bh_dose;
-
-typedef struct {
-    const bh_node *node;
-    int unknowns, refinements;
-    double seconds;
-} bh_budget;
-
-typedef struct {
-    const bh_node *node;
-    bh_integrator_id integrator;
-    bh_linear_id linear;
-    double rtol, atol, theta, step, accuracy;
-    int max_order, threads;
-    bh_budget budget;
-} bh_solver;
 
 /* A line or a slice to extract. */
 typedef struct {

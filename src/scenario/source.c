@@ -1,7 +1,7 @@
 #include "scenario/source.h"
 
-#include "base/decode.h"
 #include "base/limits.h"
+#include "input/decode.h"
 
 #include <ctype.h>
 #include <math.h>

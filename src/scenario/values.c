@@ -1,6 +1,6 @@
 /* Reads values that vary: formulas, tables and noise. */
-#include "base/decode.h"
-#include "base/sheet.h"
+#include "input/decode.h"
+#include "input/sheet.h"
 #include "scenario/reader.h"
 
 #include <math.h>

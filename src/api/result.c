@@ -1,0 +1,54 @@
+/* The public functions that read a result. Each accepts NULL for the result. */
+#include "api/api.h"
+#include "blocks/grid/sample.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+const char *bioheat_result_text(const bioheat_result *result)
+{
+    return result ? bh_text_string(&result->reply.text) : "";
+}
+
+const char *bioheat_result_json(const bioheat_result *result)
+{
+    return result ? result->json : "{}\n";
+}
+
+double bioheat_result_number(const bioheat_result *result, const char *path)
+{
+    return result && path ? bh_json_number(result->reply.summary, path) : NAN;
+}
+
+size_t bioheat_result_numbers(const bioheat_result *result, const char *path, double *values, size_t capacity)
+{
+    const json_t *array = result && path ? bh_json_at(result->reply.summary, path) : NULL;
+    for (size_t i = 0; values && i < capacity && i < json_array_size(array); i++)
+        values[i] = bh_json_number(json_array_get(array, i), "");
+    return json_array_size(array);
+}
+
+const char *bioheat_result_warning(const bioheat_result *result, size_t index)
+{
+    return result && index < (size_t)result->reply.warnings.count ? result->reply.warnings.items[index] : NULL;
+}
+
+double bioheat_result_temperature(const bioheat_result *result, double x, double y, double z)
+{
+    const double point[] = {x, y, z};
+    if (!result || !result->reply.outcome)
+        return NAN;
+    for (int axis = 0; axis < BH_AXES; axis++) {
+        const bh_axis *line = &result->reply.outcome->grid->axes[axis];
+        if (line->active && !(point[axis] >= line->nodes[0] && point[axis] <= line->nodes[line->count - 1]))
+            return NAN;
+    }
+    return bh_sample_point(result->reply.outcome->grid, result->reply.outcome->temperature, point);
+}
+
+void bioheat_result_free(bioheat_result *result)
+{
+    if (result)
+        bh_arena_release(&result->reply.arena);
+    free(result);
+}

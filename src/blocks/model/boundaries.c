@@ -1,0 +1,156 @@
+/* Which boundary conditions hold on a face, and the temperatures that they fix. */
+#include "blocks/model/term.h"
+#include "formula/units.h"
+
+#include <math.h>
+
+static bool is_inlet(const bh_block *block, bh_face face)
+{
+    const bh_flow *flow = &block->region->flow;
+    return flow->mean_velocity != 0 && flow->axis == face.axis && face.side == (flow->mean_velocity < 0);
+}
+
+bool bh_boundary_covers(const bh_model *model, const bh_boundary *boundary, const bh_block *block, bh_face face)
+{
+    return boundary->face.axis == face.axis && boundary->face.side == face.side &&
+           bh_block_touches(model->grid, block, face) && bh_block_in_box(block, boundary->box, face.axis);
+}
+
+/* Unknowns cannot merge during a run, so a face that is ever shared stays so. */
+bool bh_face_is_shared(const bh_model *model, const bh_block *block, bh_face face)
+{
+    const bh_scenario *scenario = model->scenario;
+    bool shared = false;
+    if (!model->grid->axes[face.axis].active)
+        return false;
+    for (int i = 0; i < scenario->vessels.count; i++)
+        shared |=
+            scenario->vessels.items[i].coupling == BH_WALL && face.axis == 0 && face.side == 0 && block->index[0] == 0;
+    for (int i = 0; i < scenario->boundaries.count; i++) {
+        const bh_boundary *boundary = &scenario->boundaries.items[i];
+        bool always =
+            !boundary->window.during.given && (scenario->march_axis < 0 || !boundary->box[scenario->march_axis].given);
+        if (bh_boundary_covers(model, boundary, block, face))
+            shared = bh_adds_up(boundary) || (boundary->type == BH_TEMPERATURE && !is_inlet(block, face)) ||
+                     (shared && !always);
+    }
+    return shared;
+}
+
+static void fix_patch(bh_model *model, const bh_patch *patch)
+{
+    const bh_part *part = patch->part;
+    if (part->partner && is_inlet(part->block, patch->face))
+        part = part->partner;
+    for (int i = 0; i < patch->count; i++) {
+        int at[BH_AXES];
+        bh_patch_index(patch, i, at);
+        bh_point point = bh_part_point(model, part, at, 0);
+        bh_fix(model, part->unknowns[patch->nodes[i]], patch->temperature->node, &patch->temperature->value, &point);
+    }
+}
+
+static bh_status check_inlet(bh_model *model, const bh_patch *patch, bh_error *error)
+{
+    const bh_part *part = patch->part->partner ? patch->part->partner : patch->part;
+    const bh_coefficient *k = &part->properties.conductivity[patch->face.axis];
+    const bh_node *flow = part->block->region->flow.node;
+    if (!is_inlet(part->block, patch->face) || patch->temperature)
+        return BIOHEAT_OK;
+    const char *axis = model->scenario->axis_names[patch->face.axis], *side = patch->face.side ? "max" : "min";
+    if (!k->nodal && k->constant == 0 && !part->variables)
+        return bh_reject(error, flow, NULL, "blood enters at %s_%s, which has no temperature; give that face one", axis,
+                         side);
+    bh_warn(model->warnings,
+            "%s: blood enters at %s_%s, which has no temperature, so it arrives as warm as that face is",
+            bh_node_place(flow, NULL).text, axis, side);
+    return BIOHEAT_OK;
+}
+
+bh_status bh_patch_select(bh_model *model, bh_patch *patch, bh_error *error)
+{
+    const bh_scenario *scenario = model->scenario;
+    const bh_boundary *last = NULL;
+    unsigned long signature = 0; /* of the conditions that enter the Newton operator */
+    patch->first_boundary = 0;
+    patch->conducts = false;
+    for (int i = 0; i < scenario->boundaries.count && patch->outer; i++) {
+        const bh_boundary *boundary = &scenario->boundaries.items[i];
+        if (!bh_boundary_covers(model, boundary, patch->part->block, patch->face) ||
+            !bh_is_active(model, boundary->box, &boundary->window))
+            continue;
+        last = boundary;
+        if (!bh_adds_up(boundary)) {
+            patch->first_boundary = i + 1;
+            patch->conducts = false;
+            signature = 0;
+        } else if (boundary->type != BH_FLUX) {
+            patch->conducts |=
+                boundary->coefficient.variables || boundary->coefficient.constant + boundary->emissivity > 0;
+            model->varying |=
+                boundary->type == BH_RADIATION || (bh_variables_of(model, &boundary->coefficient) & BH_OF_TIME);
+            signature = signature * 1000003 + 2 * (unsigned long)(i + 1);
+        }
+    }
+    bool is_open = !last || last->type == BH_INSULATED || last->type == BH_OUTFLOW;
+    if (is_open && patch->outer && patch->part->partner && !model->vessels[BH_WALL].vessel && !model->settling &&
+        bh_face_is_shared(model, patch->part->block, patch->face))
+        bh_warn(model->warnings,
+                "%s: blood and tissue share one temperature at %s_%s throughout, also where or when its condition does "
+                "not act",
+                bh_node_place(patch->part->material->porous.node, NULL).text, scenario->axis_names[patch->face.axis],
+                patch->face.side ? "max" : "min");
+    patch->temperature = last && last->type == BH_TEMPERATURE ? last : NULL;
+    signature += patch->temperature != NULL;
+    model->version += signature != patch->signature;
+    patch->signature = signature;
+    return patch->outer ? check_inlet(model, patch, error) : BIOHEAT_OK;
+}
+
+/* Where two temperatures meet, the later one in the list is fixed last, and wins. */
+void bh_fix_boundaries(bh_model *model)
+{
+    for (int i = 0; i < model->scenario->boundaries.count; i++)
+        for (const bh_patch *patch = model->patches; patch < model->patches + model->patch_count; patch++)
+            if (patch->temperature == &model->scenario->boundaries.items[i])
+                fix_patch(model, patch);
+}
+
+static bh_status start_stream(bh_model *model, const bh_part *part, bh_face inlet, double *y, bh_error *error)
+{
+    const bh_scenario *scenario = model->scenario;
+    const bh_boundary *given = NULL;
+    for (int i = 0; i < scenario->boundaries.count; i++)
+        if (bh_boundary_covers(model, &scenario->boundaries.items[i], part->block, inlet))
+            given = &scenario->boundaries.items[i];
+    if (!given || given->type != BH_TEMPERATURE)
+        return bh_reject(error, part->block->region->flow.node, NULL,
+                         "a march starts from the temperature at the inlet; give the face %s_%s one",
+                         scenario->axis_names[inlet.axis], inlet.side ? "max" : "min");
+    BH_EACH_INDEX (i, part->block->shape) {
+        bh_point point = bh_part_point(model, part, i.at, 0);
+        double *u = &y[part->unknowns[i.flat]];
+        if (bh_evaluate(model, given->node, &given->value, &point, -BH_ZERO_CELSIUS, u, error) != BIOHEAT_OK)
+            return BIOHEAT_BAD_INPUT;
+        *u -= model->reference;
+    }
+    return BIOHEAT_OK;
+}
+
+bh_status bh_march_inlet(bh_model *model, double *y, bh_error *error)
+{
+    const bh_scenario *scenario = model->scenario;
+    bh_face inlet = {scenario->march_axis, scenario->march_backwards};
+    for (const bh_part *part = model->parts; part < model->parts + model->part_count; part++)
+        if (part->stream.mean)
+            BH_TRY(start_stream(model, part, inlet, y, error));
+    for (const bh_vessel_line *line = model->vessels; line < model->vessels + BH_LENGTH(model->vessels); line++)
+        if (line->vessel)
+            y[line->first] = line->vessel->inlet_temperature.constant - model->reference;
+    for (const bh_boundary *b = scenario->boundaries.items; b < scenario->boundaries.items + scenario->boundaries.count;
+         b++)
+        if (b->face.axis == inlet.axis && (bh_adds_up(b) || (b->type == BH_TEMPERATURE && b->face.side != inlet.side)))
+            bh_warn(model->warnings, "%s: a march has no conduction along its axis, so this condition does nothing",
+                    bh_node_place(b->node, NULL).text);
+    return BIOHEAT_OK;
+}

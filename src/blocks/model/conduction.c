@@ -1,0 +1,96 @@
+/* Conduction on one block, as one-dimensional operators applied axis by axis. */
+#include "base/vector.h"
+#include "blocks/model/part.h"
+
+#include <string.h>
+
+static void swap(double **a, double **b)
+{
+    double *kept = *a;
+    *a = *b;
+    *b = kept;
+}
+
+/* sum += scale (masses across) divergence diag(k at the flux points) gradient u */
+static void conduct_along(bh_model *model, const bh_block *block, int axis, const double *k, double scale,
+                          const double *u, double *sum)
+{
+    const bh_segment *segment = block->segments[axis];
+    double *flux = model->scratch[BH_CONDUCTION_SCRATCH], *work = model->scratch[BH_CONDUCTION_SCRATCH + 1];
+    int points[BH_AXES];
+    memcpy(points, block->shape, sizeof points);
+    points[axis] = segment->gradient.rows;
+    bh_apply(&segment->gradient, axis, block->shape, 1, u, BH_OVERWRITE, flux);
+    bh_apply(&segment->to_points, axis, block->shape, 1, k, BH_OVERWRITE, work);
+    bh_multiply(bh_size(points), flux, work, flux);
+    bh_apply(&segment->divergence, axis, points, 1, flux, BH_OVERWRITE, work);
+    bh_apply_masses(block, axis, block->shape, &work, &flux);
+    bh_combine(block->count, 1, sum, scale, work, sum);
+}
+
+/* Nested as in Horner's rule: sum = Mz (My (Mx sum + Kx u) + Ky Mx u) + Kz My Mx u. */
+void bh_conduct(bh_model *model, const bh_part *part, const bh_coefficient *k, double scale, const double *u,
+                double **sum)
+{
+    const bh_block *block = part->block;
+    double **spare = model->scratch + BH_CONDUCTION_SCRATCH;
+    const double *weighted = u;
+    int last = BH_AXES - 1;
+    while (last > 0 && block->shape[last] == 1)
+        last--;
+    for (int axis = 0; axis <= last; axis++) {
+        const bh_segment *segment = block->segments[axis];
+        bool has_mass = segment->mass.form != BH_IDENTITY;
+        if (has_mass) {
+            bh_apply(&segment->mass, axis, block->shape, 1, *sum, BH_OVERWRITE, spare[2]);
+            swap(sum, &spare[2]);
+        }
+        if (!k[axis].nodal && k[axis].constant != 0)
+            bh_apply(&segment->stiffness, axis, block->shape, scale * k[axis].constant, weighted, BH_ACCUMULATE, *sum);
+        if (has_mass && axis < last) {
+            double *next = spare[weighted == spare[0]];
+            bh_apply(&segment->mass, axis, block->shape, 1, weighted, BH_OVERWRITE, next);
+            weighted = next;
+        }
+    }
+    bh_conduct_varying(model, part, k, scale, u, *sum);
+}
+
+void bh_conduct_varying(bh_model *model, const bh_part *part, const bh_coefficient *k, double scale, const double *u,
+                        double *sum)
+{
+    for (int axis = 0; axis < BH_AXES; axis++)
+        if (k[axis].nodal)
+            conduct_along(model, part->block, axis, k[axis].nodal, scale, u, sum);
+}
+
+static void add_axis_fluxes(bh_model *model, const bh_part *part, int axis, const bh_coefficient *k, double scale,
+                            const double *u, double *sum)
+{
+    const bh_block *block = part->block;
+    double *flux = model->scratch[BH_CONDUCTION_SCRATCH], *spare = model->scratch[BH_CONDUCTION_SCRATCH + 1];
+    int faces[BH_AXES], inner = bh_stride(block->shape, axis), far = (block->shape[axis] - 1) * inner;
+    memcpy(faces, block->shape, sizeof faces);
+    faces[axis] = 2;
+    bh_apply(&block->segments[axis]->end_flux, axis, block->shape, k->nodal ? scale : scale * k->constant, u,
+             BH_OVERWRITE, flux);
+    for (int start = 0, at = 0; k->nodal && start < block->count; start += far + inner, at += 2 * inner)
+        for (int s = 0; s < inner; s++) {
+            flux[at + s] *= k->nodal[start + s];
+            flux[at + inner + s] *= k->nodal[start + far + s];
+        }
+    bh_apply_masses(block, axis, faces, &flux, &spare);
+    for (int start = 0, at = 0; start < block->count; start += far + inner, at += 2 * inner)
+        for (int s = 0; s < inner; s++) {
+            sum[start + s] += flux[at + s];
+            sum[start + far + s] += flux[at + inner + s];
+        }
+}
+
+void bh_add_end_fluxes(bh_model *model, const bh_part *part, const bh_coefficient *k, double scale, const double *u,
+                       double *sum, bool collocated)
+{
+    for (int axis = 0; axis < BH_AXES; axis++)
+        if (part->block->segments[axis]->scheme->collocates == collocated && (k[axis].nodal || k[axis].constant != 0))
+            add_axis_fluxes(model, part, axis, &k[axis], scale, u, sum);
+}

@@ -1,0 +1,175 @@
+/* Fully developed flow through a region, and the heat that it carries. */
+#include "base/parallel.h"
+#include "base/vector.h"
+#include "blocks/model/part.h"
+
+#include <complex.h>
+#include <math.h>
+
+/* J0(z) exp(-|Im z|) as the mean of cos(z sin theta). The trapezoid rule converges faster than any power here. */
+static double complex scaled_bessel_j0(double complex z)
+{
+    int points = 24 + (int)fmin(cabs(z), 1e5);
+    double complex sum = 0;
+    for (int i = 0; i < points; i++) {
+        double complex phase = I * z * sin(M_PI * (i + 0.5) / points);
+        sum += cexp(phase - fabs(cimag(z))) + cexp(-phase - fabs(cimag(z)));
+    }
+    return sum / (2 * points);
+}
+
+/* The pulse is Re{ -(g i / alpha^2) (1 - shape(s) / shape(1)) exp(i omega t) }: in a tube g = 8 and the shape is
+ * J0(alpha i^1.5 s); in a channel g = 3 and it is cosh(alpha i^0.5 s). */
+void bh_womersley_profile(bool tube, double alpha, double s, double profile[3])
+{
+    double complex root = alpha * cexp(I * M_PI / 4), ratio;
+    profile[0] = (tube ? 2 : 1.5) * (1 - s * s);
+    if (tube)
+        ratio = scaled_bessel_j0(I * root * s) / scaled_bessel_j0(I * root) * exp(creal(root) * (s - 1));
+    else
+        ratio = (cexp(root * (s - 1)) + cexp(-root * (s + 1))) / (1 + cexp(-2 * root));
+    /* At small alpha that form cancels, and the flow follows the pressure. */
+    double complex pulse = alpha < 5e-4 ? profile[0] : -(tube ? 8.0 : 3.0) * I / (alpha * alpha) * (1 - ratio);
+    profile[1] = creal(pulse);
+    profile[2] = -cimag(pulse);
+}
+
+static double half_width(const bh_scenario *scenario, const bh_region *region)
+{
+    bh_range range = region->box[bh_axis_across(scenario, region->flow.axis)];
+    return scenario->grid.coordinates == BH_CYLINDRICAL ? range.high : (range.high - range.low) / 2;
+}
+
+double bh_womersley_number(const bh_scenario *scenario, const bh_region *region)
+{
+    const bh_flow *flow = &region->flow;
+    double density = region->material->porous.node ? scenario->blood.density : region->material->density.constant;
+    return flow->profile == BH_WOMERSLEY
+               ? half_width(scenario, region) * sqrt(2 * M_PI * flow->frequency * density / flow->viscosity)
+               : 0;
+}
+
+static void profile_at(const bh_scenario *scenario, const bh_region *region, double x, double profile[3])
+{
+    double half = half_width(scenario, region),
+           middle = region->box[bh_axis_across(scenario, region->flow.axis)].high - half;
+    profile[0] = 1;
+    if (region->flow.profile != BH_PLUG)
+        bh_womersley_profile(scenario->grid.coordinates == BH_CYLINDRICAL, bh_womersley_number(scenario, region),
+                             fmin(1, fabs(x - middle) / half), profile);
+}
+
+double bh_mean_velocity(const bh_scenario *scenario, const bh_region *region, double across)
+{
+    double profile[3];
+    profile_at(scenario, region, across, profile);
+    return region->flow.mean_velocity * profile[0];
+}
+
+static void warn_if_blocked(const bh_model *model, const bh_block *block)
+{
+    const bh_flow *flow = &block->region->flow;
+    for (int side = 0; side < 2; side++) {
+        int index[BH_AXES] = {block->index[0], block->index[1], block->index[2]};
+        index[flow->axis] += side ? 1 : -1;
+        if (bh_block_touches(model->grid, block, (bh_face){flow->axis, side}))
+            continue;
+        const bh_region *next = bh_grid_block(model->grid, index)->region;
+        if (next->flow.axis != flow->axis || next->flow.mean_velocity != flow->mean_velocity)
+            bh_warn(
+                model->warnings,
+                "%s: the flow does not go on as it is in region \"%s\", so blood and its heat appear or vanish there",
+                bh_node_place(flow->node, NULL).text, next->name);
+    }
+}
+
+bh_status bh_stream_create(bh_model *model, bh_part *part, bh_error *error)
+{
+    const bh_scenario *scenario = model->scenario;
+    const bh_block *block = part->block;
+    const bh_flow *flow = &block->region->flow;
+    bh_stream *stream = &part->stream;
+    stream->axis = -1;
+    if (flow->mean_velocity == 0 || part->phase == BH_TISSUE_PHASE)
+        return BIOHEAT_OK;
+    warn_if_blocked(model, block);
+    bool pulses = flow->profile == BH_WOMERSLEY && flow->pulsation != 0 && scenario->analysis == BH_TRANSIENT;
+    *stream = (bh_stream){flow->axis == scenario->march_axis ? -1 : flow->axis, 2 * M_PI * flow->frequency,
+                          BH_NEW(model->arena, double, block->count)};
+    stream->advection = &block->segments[flow->axis]->advection[flow->mean_velocity < 0];
+    stream->cosine = pulses ? BH_NEW(model->arena, double, block->count) : NULL;
+    stream->sine = pulses ? BH_NEW(model->arena, double, block->count) : NULL;
+    int across = bh_axis_across(scenario, flow->axis);
+    double *profiles = BH_NEW(model->arena, double, 3 * block->shape[across]);
+    BH_TRY(bh_arena_status(model->arena, error));
+
+    bool porous = part->material->porous.node != NULL;
+    double density = porous ? scenario->blood.density : part->material->density.constant;
+    double carried = density * (porous ? scenario->blood.specific_heat : part->material->specific_heat.constant) *
+                     flow->mean_velocity;
+    for (int i = 0; i < block->shape[across]; i++)
+        profile_at(scenario, block->region, block->segments[across]->nodes[i], profiles + 3 * i);
+    BH_EACH_INDEX (i, block->shape) {
+        const double *profile = profiles + 3 * i.at[across];
+        stream->mean[i.flat] = carried * profile[0];
+        if (stream->cosine && stream->sine) {
+            stream->cosine[i.flat] = carried * flow->pulsation * profile[1];
+            stream->sine[i.flat] = carried * flow->pulsation * profile[2];
+        }
+    }
+    for (int i = 0; i < block->shape[across] && pulses; i++)
+        if (fabs(flow->pulsation) * hypot(profiles[3 * i + 1], profiles[3 * i + 2]) > profiles[3 * i] + 1e-9)
+            bh_warn(model->warnings,
+                    "%s: the blood runs backwards for part of each beat, for which the schemes are not stable; "
+                    "distrust the result, or lower this",
+                    bh_node_place(flow->node, "pulsation").text);
+    return BIOHEAT_OK;
+}
+
+/* The stream at one instant; without a pulse its cosine and sine have weight zero. */
+typedef struct {
+    const double *mean, *cosine, *sine;
+    double along_cosine, along_sine;
+} instant;
+
+static instant instant_at(const bh_stream *stream, const double *t)
+{
+    if (!t || !stream->cosine)
+        return (instant){stream->mean, stream->mean, stream->mean, 0, 0};
+    return (instant){stream->mean, stream->cosine, stream->sine, cos(stream->omega * *t), sin(stream->omega * *t)};
+}
+
+static inline double carried_at(const instant *now, int node)
+{
+    return now->mean[node] + now->along_cosine * now->cosine[node] + now->along_sine * now->sine[node];
+}
+
+BH_KERNEL static void carry(int n, instant now, double *slope)
+{
+#pragma omp simd
+    for (int i = 0; i < n; i++)
+        slope[i] *= carried_at(&now, i);
+}
+
+void bh_advect(bh_model *model, const bh_part *part, const double *t, const double *u, double *sum)
+{
+    const bh_block *block = part->block;
+    int axis = part->stream.axis;
+    double *slope = model->scratch[BH_CONDUCTION_SCRATCH], *spare = model->scratch[BH_CONDUCTION_SCRATCH + 1];
+    bh_apply(part->stream.advection, axis, block->shape, 1, u, BH_OVERWRITE, slope);
+    carry(block->count, instant_at(&part->stream, t), slope);
+    bh_apply_masses(block, axis, block->shape, &slope, &spare);
+    bh_combine(block->count, 1, sum, 1, slope, sum);
+}
+
+double bh_advected_power(const bh_part *part, const double *t, const double *u)
+{
+    const bh_block *block = part->block;
+    int axis = part->stream.axis, inner = bh_stride(block->shape, axis), far = (block->shape[axis] - 1) * inner;
+    instant now = instant_at(&part->stream, t);
+    double sum = 0;
+    for (int start = 0; start < block->count; start += far + inner)
+        for (int i = start; i < start + inner; i++)
+            sum += block->quadrature[i] * carried_at(&now, i) * (u[i] - u[i + far]);
+    return sum / block->segments[axis]->quadrature[0];
+}

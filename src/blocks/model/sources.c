@@ -1,0 +1,151 @@
+/* Volume and laser sources. Whatever does not change with time is evaluated once. */
+#include "base/vector.h"
+#include "blocks/model/term.h"
+
+#include <math.h>
+#include <string.h>
+
+/* One source on one part: heat = amplitude x shape. */
+struct bh_load {
+    struct bh_load *next;
+    const bh_heat_source *source;
+    double *shape;
+    double amplitude;
+    double t, side;           /* at which the two were evaluated */
+    double integral, largest; /* of the shape; the second with room for a crest between the nodes */
+};
+
+double bh_transmitted(const bh_model *model, const bh_block *block, int axis)
+{
+    double optical_depth = 0;
+    int index[BH_AXES];
+    memcpy(index, block->index, sizeof index);
+    while (index[axis]-- > 0) {
+        const bh_block *above = bh_grid_block(model->grid, index);
+        optical_depth +=
+            above->region->material->absorption * (above->segments[axis]->high - above->segments[axis]->low);
+    }
+    return exp(-optical_depth);
+}
+
+/* Absorbed power per irradiance at the top of the block, a (1 - R) exp(-integral of a). On uniform nodes it is scaled
+ * so that they take up just what Beer's law gives, even if the light is gone within one cell. */
+static double absorbed_at_top(const bh_model *model, const bh_block *block, int axis)
+{
+    const bh_material *material = block->region->material;
+    const bh_segment *segment = block->segments[axis];
+    double a = material->absorption, sampled = 0;
+    for (int i = 0; i < segment->count; i++)
+        sampled += segment->quadrature[i] * exp(-a * (segment->nodes[i] - segment->low));
+    return (1 - material->reflectivity) * bh_transmitted(model, block, axis) *
+           (segment->scheme->collocates ? a : -expm1(-a * (segment->high - segment->low)) / sampled);
+}
+
+/* The irradiance is that of the entry face, so it is evaluated there only. */
+static bh_status fill_beam(const bh_model *model, const bh_part *part, struct bh_load *load, double t, bool of_position,
+                           bh_error *error)
+{
+    const bh_block *block = part->block;
+    const bh_heat_source *source = load->source;
+    int axis = source->axis, face[BH_AXES], stride = bh_stride(block->shape, axis);
+    memcpy(face, block->shape, sizeof face);
+    face[axis] = 1;
+    const double top = absorbed_at_top(model, block, axis), *nodes = block->segments[axis]->nodes;
+    for (int depth = block->shape[axis] - 1; depth >= 0; depth--) {
+        double share = top * exp(-part->material->absorption * (nodes[depth] - nodes[0]));
+        BH_EACH_INDEX (i, face) {
+            double *irradiance = &load->shape[bh_flatten(block->shape, i.at)];
+            if (depth == block->shape[axis] - 1) {
+                bh_point point = bh_part_point(model, part, i.at, t);
+                point.x[axis] = model->grid->axes[axis].nodes[0];
+                *irradiance = 1;
+                if (of_position)
+                    BH_TRY(bh_evaluate(model, source->node, &source->strength, &point, -INFINITY, irradiance, error));
+            }
+            irradiance[depth * stride] = share * *irradiance;
+        }
+    }
+    return BIOHEAT_OK;
+}
+
+static bh_status fill_shape(const bh_model *model, const bh_part *part, struct bh_load *load, double t, bh_error *error)
+{
+    const bh_heat_source *source = load->source;
+    bool of_position = bh_variables_of(model, &source->strength) & BH_OF_POSITION;
+    bh_fill(part->block->count, 1, load->shape);
+    if (source->type == BH_LASER)
+        BH_TRY(fill_beam(model, part, load, t, of_position, error));
+    else if (of_position)
+        BH_EACH_INDEX (i, part->block->shape) {
+            bh_point point = bh_part_point(model, part, i.at, t);
+            BH_TRY(bh_evaluate(model, source->node, &source->strength, &point, -INFINITY, &load->shape[i.flat], error));
+        }
+    load->integral = bh_dot(part->block->count, part->block->quadrature, load->shape);
+    load->largest = (of_position ? 2 : 1) * bh_largest_magnitude(part->block->count, load->shape);
+    return BIOHEAT_OK;
+}
+
+bh_status bh_loads_create(bh_model *model, bh_part *part, bh_error *error)
+{
+    const bh_scenario *scenario = model->scenario;
+    for (int i = 0; i < scenario->sources.count && part->phase != BH_BLOOD_PHASE; i++) {
+        const bh_heat_source *source = &scenario->sources.items[i];
+        if (source->type == BH_PLANE || !bh_block_in_box(part->block, source->box, -1) ||
+            (source->region && source->region != part->block->region))
+            continue;
+        struct bh_load *load = BH_NEW(model->arena, struct bh_load, 1);
+        double *shape = BH_NEW(model->arena, double, part->block->count);
+        BH_TRY(bh_arena_status(model->arena, error));
+        *load = (struct bh_load){part->loads, source, shape, 1, NAN, NAN};
+        part->loads = load;
+        unsigned variables = bh_variables_of(model, &source->strength);
+        if (!((variables & BH_OF_POSITION) && (variables & BH_OF_TIME)) && fill_shape(model, part, load, 0, error))
+            return BIOHEAT_BAD_INPUT;
+    }
+    return BIOHEAT_OK;
+}
+
+static bh_status refresh(const bh_model *model, const bh_part *part, struct bh_load *load, double t, bh_error *error)
+{
+    const bh_heat_source *source = load->source;
+    unsigned variables = bh_variables_of(model, &source->strength);
+    if (load->t == t && load->side == model->side)
+        return BIOHEAT_OK;
+    bh_point point = bh_part_point(model, part, (int[BH_AXES]){0}, t);
+    load->t = NAN;
+    if (!(variables & BH_OF_POSITION))
+        BH_TRY(bh_evaluate(model, source->node, &source->strength, &point, -INFINITY, &load->amplitude, error));
+    else if (variables & BH_OF_TIME)
+        BH_TRY(fill_shape(model, part, load, t, error));
+    load->t = t;
+    load->side = model->side;
+    return BIOHEAT_OK;
+}
+
+static bool acts(const bh_model *model, const struct bh_load *load)
+{
+    return !model->settling && bh_is_active(model, load->source->box, &load->source->window);
+}
+
+bh_status bh_add_sources(const bh_model *model, const bh_part *part, double t, double scale, double *sum,
+                         bh_error *error)
+{
+    for (struct bh_load *load = part->loads; load; load = load->next)
+        if (acts(model, load)) {
+            BH_TRY(refresh(model, part, load, t, error));
+            bh_combine(part->block->count, 1, sum, scale * load->amplitude, load->shape, sum);
+        }
+    return BIOHEAT_OK;
+}
+
+bh_status bh_tally_sources(const bh_model *model, const bh_part *part, double t, bh_power *power, double *strongest,
+                           bh_error *error)
+{
+    for (struct bh_load *load = part->loads; load; load = load->next)
+        if (acts(model, load)) {
+            BH_TRY(refresh(model, part, load, t, error));
+            bh_gain(power, BH_FROM_SOURCES, load->amplitude * load->integral);
+            *strongest += fabs(load->amplitude) * load->largest;
+        }
+    return BIOHEAT_OK;
+}

@@ -1,0 +1,63 @@
+/* Where a run starts from. */
+#include "base/vector.h"
+#include "blocks/model/term.h"
+#include "formula/units.h"
+
+static bh_status start_temperatures(bh_model *model, double *y, bh_error *error)
+{
+    const bh_initial *initial = &model->scenario->initial;
+    if (initial->temperature.value.kind == BH_CONSTANT)
+        return BIOHEAT_OK; /* it is the reference */
+    /* Where the start jumps at an edge, the shared node takes the mean by volume. */
+    double *volumes = model->rows, celsius = 0;
+    bh_fill(model->core, 0, volumes);
+    for (const bh_part *part = model->parts; part < model->parts + model->part_count; part++)
+        BH_EACH_INDEX (i, part->block->shape) {
+            bh_point point = bh_part_point(model, part, i.at, 0);
+            if (bh_evaluate(model, initial->node, &initial->temperature.value, &point, -BH_ZERO_CELSIUS, &celsius,
+                            error))
+                return BIOHEAT_BAD_INPUT;
+            int unknown = part->unknowns[i.flat];
+            volumes[unknown] += part->block->volumes[i.flat];
+            y[unknown] += part->block->volumes[i.flat] / volumes[unknown] * (celsius - model->reference - y[unknown]);
+        }
+    const bh_vessel_line *wall = &model->vessels[BH_WALL];
+    for (int i = 0; wall->vessel && i < model->grid->shape[2]; i++)
+        y[wall->first + i] = y[bh_flatten(model->grid->shape, (int[]){0, 0, i})];
+    return BIOHEAT_OK;
+}
+
+/* Lagged conduction starts as Fourier's law has it, so that a start in balance stays there. */
+static bh_status start_lags(bh_arena *scratch, bh_model *model, double *y, bh_error *error)
+{
+    double *rest = BH_NEW(scratch, double, model->size), *residual = BH_NEW(scratch, double, model->size);
+    BH_TRY(bh_arena_status(scratch, error));
+    BH_TRY(bh_model_residual(model, &(bh_state){0, y, rest}, residual, error));
+    bh_scale(model->size - model->controlled, -1, residual + model->controlled, y + model->controlled);
+    return BIOHEAT_OK;
+}
+
+bh_status bh_model_start(bh_model *model, double *y, bh_error *error)
+{
+    bh_fill(model->size, 0, y);
+    if (model->scenario->analysis == BH_MARCH)
+        return bh_march_inlet(model, y, error);
+    if (model->scenario->analysis == BH_STEADY || model->scenario->initial.temperature.steady)
+        return BIOHEAT_OK;
+    BH_TRY(start_temperatures(model, y, error));
+    bh_arena scratch = {0};
+    bh_status status = model->size > model->controlled ? start_lags(&scratch, model, y, error) : BIOHEAT_OK;
+    bh_arena_release(&scratch);
+    return status;
+}
+
+bool bh_model_is_anchored(const bh_model *model)
+{
+    bool anchored = model->fixed_count > (model->vessels[BH_PERFUSING].vessel != NULL);
+    for (const bh_part *part = model->parts; part < model->parts + model->part_count; part++)
+        anchored |= part->material->perfusion.value.variables || part->material->perfusion.value.constant > 0 ||
+                    (part->material->metabolic_heat.variables & BH_OF_TEMPERATURE);
+    for (int i = 0; i < model->patch_count; i++)
+        anchored |= model->patches[i].conducts;
+    return anchored;
+}

@@ -1,0 +1,206 @@
+/* Heat that enters through a surface: flux, convection and radiation at faces, and plane sources. */
+#include "blocks/model/term.h"
+#include "formula/units.h"
+
+#include <math.h>
+#include <string.h>
+
+#define STEFAN_BOLTZMANN 5.670374419e-8
+
+/* A plane belongs to the block above it, or at the high end of its axis to the block below. */
+static bool holds_plane(const bh_model *model, const bh_heat_source *source, const bh_block *block, bh_face face)
+{
+    const bh_segment *segment = block->segments[face.axis];
+    if (source->type != BH_PLANE || source->axis != face.axis ||
+        (face.side && !bh_block_touches(model->grid, block, face)))
+        return false;
+    return fabs(source->box[face.axis].low - (face.side ? segment->high : segment->low)) <=
+               bh_axis_tolerance(model->scenario, face.axis) &&
+           bh_block_in_box(block, source->box, face.axis);
+}
+
+void bh_patch_index(const bh_patch *patch, int node, int at[BH_AXES])
+{
+    for (int axis = 0; axis < BH_AXES; axis++) {
+        at[axis] = node % patch->shape[axis];
+        node /= patch->shape[axis];
+    }
+    at[patch->face.axis] = patch->face.side ? patch->part->block->shape[patch->face.axis] - 1 : 0;
+}
+
+static bh_status create_patch(bh_model *model, bh_part *part, bh_face face, bh_error *error)
+{
+    const bh_block *block = part->block;
+    const bh_segment *segment = block->segments[face.axis];
+    int count = block->count / block->shape[face.axis];
+    bh_patch *patch = &model->patches[model->patch_count++];
+    *patch = (bh_patch){part,
+                        face,
+                        bh_block_touches(model->grid, block, face),
+                        .count = count,
+                        BH_NEW(model->arena, int, count),
+                        BH_NEW(model->arena, double, count),
+                        .slopes = BH_NEW(model->arena, double, count)};
+    BH_TRY(bh_arena_status(model->arena, error));
+    memcpy(patch->shape, block->shape, sizeof patch->shape);
+    patch->shape[face.axis] = 1;
+    for (int i = 0; i < count; i++) {
+        int at[BH_AXES];
+        bh_patch_index(patch, i, at);
+        patch->nodes[i] = bh_flatten(block->shape, at);
+        if (bh_keeps_flux(part, face.axis, at))
+            patch->areas[i] =
+                block->volumes[patch->nodes[i]] / segment->volumes[at[face.axis]] * segment->areas[face.side];
+    }
+    return BIOHEAT_OK;
+}
+
+static bh_status create(bh_model *model, bh_error *error)
+{
+    const bh_scenario *scenario = model->scenario;
+    model->patches = BH_NEW(model->arena, bh_patch, 2 * BH_AXES * model->grid->block_count);
+    BH_TRY(bh_arena_status(model->arena, error));
+    for (bh_part *part = model->parts; part < model->parts + model->grid->block_count; part++)
+        for (int k = 0; k < 2 * BH_AXES; k++) {
+            bh_face face = {k / 2, k % 2};
+            bool wanted = model->grid->axes[face.axis].active && bh_block_touches(model->grid, part->block, face);
+            for (int i = 0; i < scenario->sources.count; i++)
+                wanted |= holds_plane(model, &scenario->sources.items[i], part->block, face);
+            if (wanted)
+                BH_TRY(create_patch(model, part, face, error));
+        }
+    return BIOHEAT_OK;
+}
+
+static bh_status enter(bh_model *model, bh_error *error)
+{
+    for (int i = 0; i < model->patch_count; i++)
+        BH_TRY(bh_patch_select(model, &model->patches[i], error));
+    bh_fix_boundaries(model);
+    return BIOHEAT_OK;
+}
+
+/* One value at every node of the patch. */
+static bh_status evaluate(const bh_model *model, const bh_patch *patch, const bh_node *owner, const bh_value *value,
+                          double t, double least, double *values, bh_error *error)
+{
+    bool uniform = !(bh_variables_of(model, value) & BH_OF_POSITION);
+    for (int i = 0; i < patch->count; i++) {
+        if (uniform && i > 0) {
+            values[i] = values[0];
+            continue;
+        }
+        int at[BH_AXES];
+        bh_patch_index(patch, i, at);
+        bh_point point = bh_part_point(model, patch->part, at, t);
+        BH_TRY(bh_evaluate(model, owner, value, &point, least, &values[i], error));
+    }
+    return BIOHEAT_OK;
+}
+
+/* The flux in at each node, and its slope, in scratch arrays. */
+static bh_status evaluate_condition(bh_model *model, const bh_patch *patch, const bh_boundary *boundary,
+                                    const bh_state *state, bh_error *error)
+{
+    double *flux = model->scratch[BH_SUM], *slope = model->scratch[BH_VALUES];
+    BH_TRY(evaluate(model, patch, boundary->node, &boundary->coefficient, state->t, 0, slope, error));
+    if (boundary->type == BH_FLUX)
+        return evaluate(model, patch, boundary->node, &boundary->value, state->t, -INFINITY, flux, error);
+    BH_TRY(evaluate(model, patch, boundary->node, &boundary->ambient, state->t, -BH_ZERO_CELSIUS, flux, error));
+    for (int i = 0; i < patch->count; i++) {
+        double u = state->y[patch->part->unknowns[patch->nodes[i]]], difference = flux[i] - model->reference - u;
+        double own = model->reference + u + BH_ZERO_CELSIUS, ambient = flux[i] + BH_ZERO_CELSIUS;
+        double radiance = boundary->emissivity * STEFAN_BOLTZMANN;
+        flux[i] = (slope[i] + radiance * (ambient * ambient + own * own) * (ambient + own)) * difference;
+        slope[i] += 4 * radiance * own * own * own;
+    }
+    return BIOHEAT_OK;
+}
+
+static bool is_in_force(const bh_model *model, const bh_patch *patch, int index)
+{
+    const bh_boundary *boundary = &model->scenario->boundaries.items[index];
+    return index >= patch->first_boundary && bh_boundary_covers(model, boundary, patch->part->block, patch->face) &&
+           bh_is_active(model, boundary->box, &boundary->window);
+}
+
+/* Takes the flux from the scratch sum. */
+static void add_flux(bh_model *model, const bh_patch *patch, bh_heat_kind kind, double *rows, bh_power *power)
+{
+    double *flux = model->scratch[BH_SUM], *spare = model->scratch[BH_SPARE], total = 0;
+    const bh_block *block = patch->part->block;
+    const bh_segment *segment = block->segments[patch->face.axis];
+    for (int i = 0; i < patch->count; i++) {
+        total += block->quadrature[patch->nodes[i]] * flux[i];
+        power->steepest = flux[i] > 0 ? INFINITY : power->steepest;
+    }
+    bh_apply_masses(block, patch->face.axis, patch->shape, &flux, &spare);
+    for (int i = 0; i < patch->count; i++)
+        rows[patch->part->unknowns[patch->nodes[i]]] -= patch->areas[i] * flux[i];
+    bh_gain(power, kind,
+            total * segment->areas[patch->face.side] / segment->quadrature[patch->face.side ? segment->count - 1 : 0]);
+}
+
+static bh_status tally(bh_model *model, const bh_state *state, double *rows, bh_power *power, bh_error *error)
+{
+    const bh_scenario *scenario = model->scenario;
+    for (const bh_patch *patch = model->patches; patch < model->patches + model->patch_count; patch++) {
+        for (int i = 0; i < scenario->boundaries.count; i++)
+            if (is_in_force(model, patch, i)) {
+                BH_TRY(evaluate_condition(model, patch, &scenario->boundaries.items[i], state, error));
+                add_flux(model, patch, BH_FROM_BOUNDARIES, rows, power);
+            }
+        for (const bh_heat_source *s = scenario->sources.items; s < scenario->sources.items + scenario->sources.count;
+             s++)
+            if (!model->settling && holds_plane(model, s, patch->part->block, patch->face) &&
+                bh_is_active(model, s->box, &s->window)) {
+                BH_TRY(
+                    evaluate(model, patch, s->node, &s->strength, state->t, -INFINITY, model->scratch[BH_SUM], error));
+                add_flux(model, patch, BH_FROM_SOURCES, rows, power);
+            }
+    }
+    return BIOHEAT_OK;
+}
+
+static bh_status residual(bh_model *model, const bh_state *state, double *rows, bh_error *error)
+{
+    return tally(model, state, rows, &(bh_power){0}, error);
+}
+
+static bh_status linearize(bh_model *model, const bh_state *state, bh_error *error)
+{
+    for (bh_patch *patch = model->patches; patch < model->patches + model->patch_count; patch++) {
+        memset(patch->slopes, 0, patch->count * sizeof(double));
+        for (int i = 0; i < model->scenario->boundaries.count && patch->conducts; i++)
+            if (is_in_force(model, patch, i)) {
+                BH_TRY(evaluate_condition(model, patch, &model->scenario->boundaries.items[i], state, error));
+                for (int node = 0; node < patch->count; node++)
+                    patch->slopes[node] += model->scratch[BH_VALUES][node];
+            }
+    }
+    return BIOHEAT_OK;
+}
+
+static void entries(bh_model *model, double shift, bh_sink *sink)
+{
+    (void)shift;
+    for (const bh_patch *patch = model->patches; patch < model->patches + model->patch_count; patch++) {
+        const bh_block *block = patch->part->block;
+        int inner = bh_stride(block->shape, patch->face.axis), slab = inner * block->shape[patch->face.axis];
+        for (int i = 0; i < patch->count && patch->conducts; i++) {
+            int at[BH_AXES], row = patch->part->unknowns[patch->nodes[i]];
+            if (!bh_wants_row(sink, row))
+                continue;
+            bh_stencil mass;
+            bh_patch_index(patch, i, at);
+            bh_mass_row(block, patch->face.axis, at, &mass);
+            for (int c = 0; c < mass.count; c++) {
+                int on_face = mass.nodes[c] / slab * inner + mass.nodes[c] % inner;
+                sink->add(sink, row, patch->part->unknowns[mass.nodes[c]],
+                          patch->areas[i] * mass.weights[c] * patch->slopes[on_face]);
+            }
+        }
+    }
+}
+
+const bh_term bh_term_surface = {create, enter, residual, tally, linearize, entries, NULL};

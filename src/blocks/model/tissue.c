@@ -1,0 +1,271 @@
+/* The equation of each part, from its pieces: storage, perfusion, sources, flow and conduction. */
+#include "base/parallel.h"
+#include "base/vector.h"
+#include "blocks/model/term.h"
+
+#include <math.h>
+
+/* A collocated end row drops the equation, unless
+ * - blood leaves through it: matching the flux alone there lets modes grow;
+ * - nothing conducts along the axis, so that there is no flux to state; or
+ * - the flux lags: a jump in it then sends a front, whose heat the end node must take up. */
+static void choose_end_rows(bh_part *part)
+{
+    for (int axis = 0; axis < BH_AXES; axis++) {
+        const bh_value *k = &part->material->conductivity[axis];
+        const bh_porous *porous = &part->material->porous;
+        bool conducts = (part->phase != BH_BLOOD_PHASE && (k->variables || k->constant > 0)) ||
+                        (part->phase != BH_TISSUE_PHASE && porous->blood_conductivity + porous->dispersion > 0);
+        for (int side = 0; side < 2; side++)
+            part->keeps_end[axis][side] =
+                !part->block->segments[axis]->scheme->collocates || !conducts || part->lags_end_flux ||
+                (part->stream.axis == axis && side == (part->block->region->flow.mean_velocity > 0));
+    }
+}
+
+static bh_status create(bh_model *model, bh_error *error)
+{
+    for (bh_part *part = model->parts; part < model->parts + model->part_count; part++) {
+        BH_TRY(bh_stream_create(model, part, error));
+        BH_TRY(bh_properties_create(model, part, error));
+        BH_TRY(bh_loads_create(model, part, error));
+        choose_end_rows(part);
+    }
+    return BIOHEAT_OK;
+}
+
+static bh_status enter(bh_model *model, bh_error *error)
+{
+    (void)error;
+    for (const bh_part *part = model->parts; part < model->parts + model->part_count; part++) {
+        model->varying |= (part->variables & ~(unsigned)BH_OF_POSITION) != 0;
+        model->averaged |= part->stream.cosine && !model->settling;
+    }
+    return BIOHEAT_OK;
+}
+
+typedef struct {
+    const bh_properties *properties;
+    double arterial;
+    const double *u, *rate;
+    double *sum;
+} balance;
+
+BH_KERNEL static double local_balance(const void *context, int begin, int end)
+{
+    const balance b = *(const balance *)context;
+    const bh_properties p = *b.properties;
+    if (p.capacity.nodal) {
+        for (int i = begin; i < end; i++)
+            b.sum[i] = p.capacity.nodal[i] * b.rate[i] + p.perfusion.nodal[i] * (b.u[i] - b.arterial) - p.heat.nodal[i];
+        return 0;
+    }
+#pragma omp simd
+    for (int i = begin; i < end; i++)
+        b.sum[i] = p.capacity.constant * b.rate[i] + p.perfusion.constant * (b.u[i] - b.arterial) - p.heat.constant;
+    return 0;
+}
+
+static const double *pulse_time(const bh_model *model, const bh_state *state)
+{
+    return model->settling || model->mean_flow ? NULL : &state->t;
+}
+
+/* Gathers u, and returns the potential u + gradient_lag u'. The sum gets all that passes through the mass. */
+static bh_status begin_rows(bh_model *model, const bh_part *part, const bh_state *state, const double **potential,
+                            bh_error *error)
+{
+    double *u = model->scratch[BH_VALUES], *rate = model->scratch[BH_POTENTIAL], *sum = model->scratch[BH_SUM];
+    double arterial = model->scenario->blood.temperature - model->reference;
+    bh_gather(part, state->rate, rate);
+    bh_parallel(local_balance, &(balance){&part->properties, arterial, u, rate, sum}, part->block->count, 1);
+    bh_add_vessel_supply(model, part, state->y, -1, sum);
+    *potential = part->gradient_lag > 0 ? rate : u;
+    if (part->gradient_lag > 0)
+        bh_combine(part->block->count, 1, u, part->gradient_lag, rate, rate);
+    return bh_add_sources(model, part, state->t, -1, sum, error);
+}
+
+/* Adds the part's rows of the core, for the u in the scratch array. */
+static bh_status add_rows(bh_model *model, const bh_part *part, const bh_state *state, const double **potential,
+                          double *rows, bh_error *error)
+{
+    const bh_coefficient *k = part->properties.conductivity, none[BH_AXES] = {0};
+    const double *u = model->scratch[BH_VALUES];
+    bool relaxes = part->first_lag >= 0;
+    BH_TRY(begin_rows(model, part, state, potential, error));
+    bh_conduct(model, part, relaxes ? none : k, 1, *potential, &model->scratch[BH_SUM]);
+    double *sum = model->scratch[BH_SUM];
+    if (relaxes)
+        bh_combine(part->block->count, 1, sum, 1, state->y + part->first_lag, sum);
+    if (part->stream.axis >= 0)
+        bh_advect(model, part, pulse_time(model, state), u, sum);
+    const bh_coefficient *end_k = relaxes && part->lags_end_flux ? none : k;
+    bh_add_end_fluxes(model, part, end_k, 1, part->lags_end_flux ? *potential : u, sum, false);
+    bh_drop_end_rows(part, sum);
+    bh_add_end_fluxes(model, part, end_k, 1, part->lags_end_flux ? *potential : u, sum, true);
+    bh_scatter(part, 1, sum, rows);
+    return BIOHEAT_OK;
+}
+
+static bh_status residual(bh_model *model, const bh_state *state, double *rows, bh_error *error)
+{
+    for (bh_part *part = model->parts; part < model->parts + model->part_count; part++) {
+        const double *potential;
+        bh_gather(part, state->y, model->scratch[BH_VALUES]);
+        BH_TRY(bh_properties_update(model, part, state, error));
+        BH_TRY(add_rows(model, part, state, &potential, rows, error));
+        if (part->first_lag >= 0)
+            bh_lag_rows(model, part, state, potential, rows);
+        if (part->first_damage >= 0)
+            bh_damage_rows(model, part, state, rows);
+    }
+    return BIOHEAT_OK;
+}
+
+static void tally_volume(bh_model *model, const bh_part *part, const bh_state *state, bh_power *power)
+{
+    const bh_block *block = part->block;
+    const bh_properties *p = &part->properties;
+    const double *u = model->scratch[BH_VALUES], *q = block->quadrature;
+    double arterial = model->scenario->blood.temperature - model->reference, content = 0, perfusion = 0, heat = 0;
+    if (p->capacity.nodal) {
+        bool changing =
+            (part->material->density.variables | part->material->specific_heat.variables) & BH_OF_TEMPERATURE;
+        for (int i = 0; i < block->count; i++) {
+            content += q[i] * p->capacity.nodal[i] * (changing ? state->rate[part->unknowns[i]] : u[i]);
+            perfusion += q[i] * p->perfusion.nodal[i] * (arterial - u[i]);
+            heat += q[i] * p->heat.nodal[i];
+        }
+        *(changing ? &power->storing : &power->content) += content;
+    } else {
+        double integral = bh_dot(block->count, q, u);
+        power->content += p->capacity.constant * integral;
+        perfusion = p->perfusion.constant * (arterial * block->volume - integral);
+        heat = p->heat.constant * block->volume;
+    }
+    if (model->vessels[BH_PERFUSING].vessel) {
+        bh_fill(block->count, 0, model->scratch[BH_SUM]);
+        bh_add_vessel_supply(model, part, state->y, 1, model->scratch[BH_SUM]);
+        perfusion += bh_dot(block->count, q, model->scratch[BH_SUM]);
+    }
+    bh_gain(power, BH_FROM_PERFUSION, perfusion);
+    bh_gain(power, BH_FROM_METABOLISM, heat);
+}
+
+/* What varies in space may be stronger between the nodes than at them. */
+static void bound_heating(const bh_part *part, double strongest_source, bh_power *power)
+{
+    const bh_properties *p = &part->properties;
+    for (int i = 0; i < (p->capacity.nodal ? part->block->count : 1); i++)
+        power->steepest =
+            fmax(power->steepest, (p->capacity.nodal ? 2 : 1) * (strongest_source + bh_coefficient_at(&p->heat, i)) /
+                                      bh_coefficient_at(&p->capacity, i));
+}
+
+/* Leaves the unlagged end fluxes in the sum. Conduction and they cancel in total, unless only conduction lags. */
+static void tally_conduction(bh_model *model, const bh_part *part, const bh_state *state, bh_power *power)
+{
+    const bh_coefficient *k = part->properties.conductivity;
+    int n = part->block->count;
+    double *sum = model->scratch[BH_SUM], *rate = model->scratch[BH_POTENTIAL];
+    bh_fill(n, 0, sum);
+    for (int collocated = 0; collocated < 2; collocated++)
+        bh_add_end_fluxes(model, part, k, 1, model->scratch[BH_VALUES], sum, collocated);
+    if (part->first_lag >= 0) {
+        bh_gain(power, BH_FROM_FLUX_LAW,
+                -bh_dot(n, part->block->volumes, sum) - bh_dot(n, part->block->volumes, state->y + part->first_lag));
+    } else if (part->gradient_lag > 0) {
+        bh_gather(part, state->rate, rate);
+        bh_fill(n, 0, model->scratch[BH_SPARE]);
+        bh_conduct(model, part, k, part->gradient_lag, rate, &model->scratch[BH_SPARE]);
+        bh_gain(power, BH_FROM_FLUX_LAW, -bh_dot(n, part->block->volumes, model->scratch[BH_SPARE]));
+    }
+}
+
+static bh_status tally(bh_model *model, const bh_state *state, double *rows, bh_power *power, bh_error *error)
+{
+    for (bh_part *part = model->parts; part < model->parts + model->part_count; part++) {
+        const double *potential;
+        bh_gather(part, state->y, model->scratch[BH_VALUES]);
+        BH_TRY(bh_properties_update(model, part, state, error));
+        double strongest = 0;
+        BH_TRY(bh_tally_sources(model, part, state->t, power, &strongest, error));
+        bound_heating(part, strongest, power);
+        tally_volume(model, part, state, power);
+        if (part->stream.axis >= 0)
+            bh_gain(power, BH_FROM_FLOW, bh_advected_power(part, pulse_time(model, state), model->scratch[BH_VALUES]));
+
+        /* Fixed nodes lie on faces, so where all end rows are algebraic the end fluxes are all that is needed. */
+        bool fluxes_suffice = true;
+        for (int axis = 0; axis < BH_AXES; axis++)
+            fluxes_suffice &= part->block->shape[axis] == 1 || !(part->keeps_end[axis][0] || part->keeps_end[axis][1]);
+        if ((part->flux_lag + part->gradient_lag > 0 && !part->lags_end_flux) ||
+            (part->touches_fixed && fluxes_suffice))
+            tally_conduction(model, part, state, power);
+        if (part->touches_fixed && fluxes_suffice)
+            bh_scatter(part, 1, model->scratch[BH_SUM], rows);
+        else if (part->touches_fixed)
+            BH_TRY(add_rows(model, part, state, &potential, rows, error));
+    }
+    return BIOHEAT_OK;
+}
+
+static bh_status linearize(bh_model *model, const bh_state *state, bh_error *error)
+{
+    for (bh_part *part = model->parts; part < model->parts + model->part_count; part++)
+        BH_TRY(bh_properties_linearize(model, part, state, error));
+    return BIOHEAT_OK;
+}
+
+/* The end fluxes of J x: those of x, and those of the state under the change of k that x causes. */
+static void apply_end_fluxes(bh_model *model, const bh_part *part, const bh_lag_factors *lag, bool collocated)
+{
+    const bh_tangent *tangent = &part->tangent;
+    double *x = model->scratch[BH_VALUES], *sum = model->scratch[BH_SUM];
+    bh_coefficient k[BH_AXES];
+    bh_add_end_fluxes(model, part, tangent->properties.conductivity, lag->end, x, sum, collocated);
+    for (int axis = 0; axis < BH_AXES; axis++)
+        if (bh_conductivity_change(model, part, axis, x, k))
+            bh_add_end_fluxes(model, part, k, lag->slope_end,
+                              part->lags_end_flux ? tangent->potential : tangent->temperature, sum, collocated);
+}
+
+static void apply_part(bh_model *model, const bh_part *part, double shift, const double *global, double *out)
+{
+    const bh_tangent *tangent = &part->tangent;
+    bh_lag_factors lag = bh_lag_factors_at(part, shift);
+    double *x = model->scratch[BH_VALUES];
+    bh_coefficient k[BH_AXES];
+    bh_gather(part, global, x);
+    if (tangent->properties.capacity.nodal)
+        for (int i = 0; i < part->block->count; i++)
+            model->scratch[BH_SUM][i] = bh_mass_factor(part, shift, i) * x[i];
+    else
+        bh_scale(part->block->count, bh_mass_factor(part, shift, 0), x, model->scratch[BH_SUM]);
+    bh_conduct(model, part, tangent->properties.conductivity, lag.inside, x, &model->scratch[BH_SUM]);
+    double *sum = model->scratch[BH_SUM];
+    for (int axis = 0; axis < BH_AXES; axis++)
+        if (bh_conductivity_change(model, part, axis, x, k))
+            bh_conduct_varying(model, part, k, lag.slope_inside, tangent->potential, sum);
+    if (part->stream.axis >= 0)
+        bh_advect(model, part, NULL, x, sum);
+    apply_end_fluxes(model, part, &lag, false);
+    bh_drop_end_rows(part, sum);
+    apply_end_fluxes(model, part, &lag, true);
+    bh_scatter(part, 1, sum, out);
+}
+
+static void apply(bh_model *model, double shift, const double *x, double *out)
+{
+    for (const bh_part *part = model->parts; part < model->parts + model->part_count; part++)
+        apply_part(model, part, shift, x, out);
+}
+
+static void entries(bh_model *model, double shift, bh_sink *sink)
+{
+    for (const bh_part *part = model->parts; part < model->parts + model->part_count; part++)
+        bh_part_entries(part, shift, sink);
+}
+
+const bh_term bh_term_tissue = {create, enter, residual, tally, linearize, entries, apply};

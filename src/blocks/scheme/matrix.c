@@ -1,0 +1,107 @@
+#include "blocks/scheme/matrix.h"
+
+#include <math.h>
+#include <string.h>
+
+bh_matrix bh_matrix_create(bh_arena *arena, int rows, int columns, int width)
+{
+    bh_matrix matrix = {rows, columns, bh_min(width, columns), BH_NEW(arena, int, rows), BH_NEW(arena, int, rows)};
+    matrix.values = BH_NEW(arena, double, (size_t)rows *matrix.width);
+    for (int i = 0; i < rows && matrix.count; i++)
+        matrix.count[i] = matrix.width;
+    return matrix;
+}
+
+void bh_matrix_place(bh_matrix *matrix, int row, int first)
+{
+    matrix->first[row] = bh_clamp(first, 0, matrix->columns - matrix->width);
+}
+
+double bh_matrix_entry(const bh_matrix *matrix, int row, int column)
+{
+    return column >= matrix->first[row] && column < bh_matrix_end(matrix, row) ? bh_matrix_row(matrix, row)[column] : 0;
+}
+
+static void product_run(const bh_matrix *left, const bh_matrix *right, int row, int *first, int *end)
+{
+    *first = right->columns;
+    *end = 0;
+    for (int k = left->first[row]; k < bh_matrix_end(left, row); k++) {
+        *first = bh_min(*first, right->first[k]);
+        *end = bh_max(*end, bh_matrix_end(right, k));
+    }
+}
+
+bh_status bh_matrix_product(bh_arena *arena, const bh_matrix *left, const bh_matrix *right, bh_matrix *product,
+                            bh_error *error)
+{
+    int width = 1, first, end;
+    for (int i = 0; i < left->rows; i++) {
+        product_run(left, right, i, &first, &end);
+        width = bh_max(width, end - first);
+    }
+    *product = bh_matrix_create(arena, left->rows, right->columns, width);
+    BH_TRY(bh_arena_status(arena, error));
+    for (int i = 0; i < left->rows; i++) {
+        product_run(left, right, i, &first, &end);
+        bh_matrix_place(product, i, first);
+        for (int k = left->first[i]; k < bh_matrix_end(left, i); k++)
+            for (int j = right->first[k]; j < bh_matrix_end(right, k); j++)
+                bh_matrix_row(product, i)[j] += bh_matrix_row(left, i)[k] * bh_matrix_row(right, k)[j];
+    }
+    return BIOHEAT_OK;
+}
+
+static void trim_row(bh_matrix *matrix, int row)
+{
+    double *values = matrix->values + (size_t)row * matrix->width, largest = 0;
+    int skipped = 0, count = matrix->count[row];
+    for (int j = 0; j < count; j++)
+        largest = fmax(largest, fabs(values[j]));
+    while (count > 1 && fabs(values[count - 1]) <= 1e-14 * largest)
+        values[--count] = 0;
+    while (skipped < count - 1 && fabs(values[skipped]) <= 1e-14 * largest)
+        skipped++;
+    memmove(values, values + skipped, (count - skipped) * sizeof *values);
+    matrix->first[row] += skipped;
+    matrix->count[row] = count - skipped;
+}
+
+bh_status bh_matrix_finish_dense(bh_arena *arena, bh_matrix *matrix, bh_error *error)
+{
+    matrix->transposed = BH_NEW(arena, double, (size_t)matrix->rows * matrix->columns);
+    BH_TRY(bh_arena_status(arena, error));
+    for (int i = 0; i < matrix->rows; i++)
+        for (int j = 0; j < matrix->columns; j++)
+            matrix->transposed[(size_t)j * matrix->rows + i] = bh_matrix_row(matrix, i)[j];
+    matrix->form = BH_DENSE;
+    return BIOHEAT_OK;
+}
+
+bh_status bh_matrix_finish(bh_arena *arena, bh_matrix *matrix, bh_error *error)
+{
+    enum { WIDEST_STENCIL = 7 };
+    int n = matrix->rows;
+    if (matrix->width == matrix->columns && matrix->width > WIDEST_STENCIL)
+        return bh_matrix_finish_dense(arena, matrix, error);
+    bool identity = n == matrix->columns;
+    for (int i = 0; i < n; i++) {
+        trim_row(matrix, i);
+        identity = identity && matrix->count[i] == 1 && bh_matrix_entry(matrix, i, i) == 1;
+    }
+    matrix->form = identity ? BH_IDENTITY : BH_ROW_RUNS;
+    if (identity || n != matrix->columns)
+        return BIOHEAT_OK;
+    matrix->diagonals = BH_NEW(arena, double, 3 * (size_t)n);
+    matrix->wide_rows = BH_NEW(arena, int, n);
+    BH_TRY(bh_arena_status(arena, error));
+    for (int i = 0; i < n; i++) {
+        bool wide = i == 0 || i == n - 1 || matrix->first[i] < i - 1 || bh_matrix_end(matrix, i) > i + 2;
+        if (wide)
+            matrix->wide_rows[matrix->wide_count++] = i;
+        for (int k = 0; k < 3 && !wide; k++)
+            matrix->diagonals[(size_t)k * n + i] = bh_matrix_entry(matrix, i, i + k - 1);
+    }
+    matrix->form = BH_NEARLY_TRIDIAGONAL;
+    return BIOHEAT_OK;
+}

@@ -1,0 +1,199 @@
+/* A block without flow: (a + b0 L0 + b1 L1) u = f is diagonal in the eigenbases of its two axes, for any step size.
+ * Arrays hold [second axis][first axis]; edges come in the order first axis low, high, second axis low, high. */
+#include "base/dense.h"
+#include "base/parallel.h"
+#include "base/vector.h"
+#include "blocks/solve/interior.h"
+
+#include <string.h>
+
+typedef struct {
+    double *reciprocals; /* 1 / (a + b0 value0 + b1 value1) */
+    double *end_rows[2]; /* 2 x size per axis */
+    double conduction[2];
+} factorization;
+
+typedef struct {
+    bh_interior base;
+    const bh_part *part;
+    const bh_segment_basis *bases[2];
+    int axes[2], sizes[2], count;
+    int *inner;                          /* unknown of the first node of each line */
+    double *inner_scales, *edge_volumes; /* 1 / volume inside, and volume on the edges */
+    double *modes, *work, *edges, *edge_modes;
+    factorization slots[BH_SLOTS];
+} separable;
+
+bh_status bh_segment_basis_create(bh_arena *arena, const bh_segment *segment, bh_segment_basis *basis, bh_error *error)
+{
+    int m = segment->count - 2;
+    double *inner = BH_NEW(arena, double, m *m), *ends = BH_NEW(arena, double, 6 * m);
+    *basis = (bh_segment_basis){.vectors_transposed = BH_NEW(arena, double, m *m),
+                                BH_NEW(arena, double, m *m),
+                                BH_NEW(arena, double, 2 * m),
+                                BH_NEW(arena, double, 2 * m),
+                                BH_NEW(arena, double, 2 * m)};
+    BH_TRY(bh_arena_status(arena, error));
+    for (int i = 0; i < m; i++) {
+        for (int j = 0; j < m; j++)
+            inner[i * m + j] = bh_matrix_entry(&segment->stiffness, i + 1, j + 1);
+        for (int side = 0; side < 2; side++) {
+            ends[side * m + i] = bh_matrix_entry(&segment->stiffness, i + 1, side * (m + 1));
+            ends[(2 + side) * m + i] = bh_matrix_entry(&segment->stiffness, side * (m + 1), i + 1);
+            ends[(4 + side) * m + i] = bh_matrix_entry(&segment->end_flux, side, i + 1);
+        }
+    }
+    BH_TRY(bh_diagonalize(arena, m, inner, &basis->eigen, error));
+    bh_transpose(m, m, basis->eigen.vectors, basis->vectors_transposed);
+    bh_transpose(m, m, basis->eigen.inverse, basis->inverse_transposed);
+    bh_dense_product(2, m, m, 1, ends, basis->inverse_transposed, false, basis->from_ends);
+    bh_dense_product(2, m, m, 1, ends + 2 * m, basis->eigen.vectors, false, basis->end_stiffness);
+    bh_dense_product(2, m, m, 1, ends + 4 * m, basis->eigen.vectors, false, basis->end_flux);
+    return BIOHEAT_OK;
+}
+
+/* edges = C u, for u given by its modes. */
+static void flux_of_modes(separable *s, const factorization *f, const double *modes)
+{
+    int m0 = s->sizes[0], m1 = s->sizes[1];
+    for (int j = 0; j < m1; j++) {
+        double low = 0, high = 0;
+        for (int i = 0; i < m0; i++) {
+            low += f->end_rows[0][i] * modes[j * m0 + i];
+            high += f->end_rows[0][m0 + i] * modes[j * m0 + i];
+        }
+        s->edge_modes[j] = low;
+        s->edge_modes[m1 + j] = high;
+    }
+    bh_dense_product(2, m0, m1, 1, f->end_rows[1], modes, false, s->edge_modes + 2 * m1);
+    bh_dense_product(2, m1, m1, 1, s->edge_modes, s->bases[1]->vectors_transposed, false, s->edges);
+    bh_dense_product(2, m0, m0, 1, s->edge_modes + 2 * m1, s->bases[0]->vectors_transposed, false, s->edges + 2 * m1);
+    for (int e = 0; e < s->base.row_count; e++)
+        s->edges[e] *= s->edge_volumes[e];
+}
+
+/* modes -= inverse(A) B edges, which has rank four before the division. */
+BH_KERNEL static void lift_edges(separable *s, const factorization *f, double *modes)
+{
+    int m0 = s->sizes[0], m1 = s->sizes[1];
+    double *along1 = s->edge_modes, *along0 = s->edge_modes + 2 * m1;
+    const double *from0 = s->bases[0]->from_ends, *from1 = s->bases[1]->from_ends;
+    bh_dense_product(2, m1, m1, f->conduction[0], s->edges, s->bases[1]->inverse_transposed, false, along1);
+    bh_dense_product(2, m0, m0, f->conduction[1], s->edges + 2 * m1, s->bases[0]->inverse_transposed, false, along0);
+    for (int j = 0; j < m1; j++) {
+        double a = along1[j], b = along1[m1 + j], c = from1[j], d = from1[m1 + j], *line = modes + j * m0;
+        const double *reciprocals = f->reciprocals + j * m0;
+#pragma omp simd
+        for (int i = 0; i < m0; i++)
+            line[i] -= reciprocals[i] * (a * from0[i] + b * from0[m0 + i] + c * along0[i] + d * along0[m0 + i]);
+    }
+}
+
+static bh_status factor(bh_interior *base, int slot, double shift, const bh_sparse *matrix, double *schur,
+                        bh_error *error)
+{
+    (void)matrix;
+    separable *s = (separable *)base;
+    factorization *f = &s->slots[slot];
+    if (!f->reciprocals)
+        *f = (factorization){
+            BH_NEW(base->arena, double, s->count),
+            {BH_NEW(base->arena, double, 2 * s->sizes[0]), BH_NEW(base->arena, double, 2 * s->sizes[1])}};
+    BH_TRY(bh_arena_status(base->arena, error));
+    bh_lag_factors lag = bh_lag_factors_at(s->part, shift);
+    for (int d = 0; d < 2; d++) {
+        double k = s->part->properties.conductivity[s->axes[d]].constant;
+        f->conduction[d] = lag.inside * k;
+        for (int i = 0; i < 2 * s->sizes[d]; i++) {
+            double kept = s->part->keeps_end[s->axes[d]][i >= s->sizes[d]] ? f->conduction[d] : 0;
+            f->end_rows[d][i] = lag.end * k * s->bases[d]->end_flux[i] + kept * s->bases[d]->end_stiffness[i];
+        }
+    }
+    for (int n = 0; n < s->count; n++)
+        f->reciprocals[n] =
+            1 / (bh_mass_factor(s->part, shift, 0) + f->conduction[0] * s->bases[0]->eigen.values[n % s->sizes[0]] +
+                 f->conduction[1] * s->bases[1]->eigen.values[n / s->sizes[0]]);
+    for (int column = 0; column < base->column_count; column++) {
+        bh_fill(s->count, 0, s->work);
+        bh_fill(base->column_count, 0, s->edges);
+        s->edges[column] = 1;
+        lift_edges(s, f, s->work);
+        flux_of_modes(s, f, s->work);
+        for (int row = 0; row < base->row_count; row++)
+            schur[row * base->column_count + column] = s->edges[row];
+    }
+    return BIOHEAT_OK;
+}
+
+static void forward(bh_interior *base, int slot, double *b)
+{
+    separable *s = (separable *)base;
+    int m0 = s->sizes[0], m1 = s->sizes[1];
+    for (int j = 0; j < m1; j++)
+        for (int i = 0; i < m0; i++)
+            s->modes[j * m0 + i] = b[s->inner[j] + i] * s->inner_scales[j * m0 + i];
+    bh_dense_product(m1, m0, m0, 1, s->modes, s->bases[0]->inverse_transposed, false, s->work);
+    bh_dense_product(m1, m0, m1, 1, s->bases[1]->eigen.inverse, s->work, false, s->modes);
+    bh_multiply(s->count, s->modes, s->slots[slot].reciprocals, s->modes);
+    flux_of_modes(s, &s->slots[slot], s->modes);
+    for (int e = 0; e < base->row_count; e++)
+        b[base->rows[e]] -= s->edges[e];
+}
+
+static void backward(bh_interior *base, int slot, double *x)
+{
+    separable *s = (separable *)base;
+    int m0 = s->sizes[0], m1 = s->sizes[1];
+    for (int e = 0; e < base->column_count; e++)
+        s->edges[e] = x[base->columns[e]];
+    lift_edges(s, &s->slots[slot], s->modes);
+    bh_dense_product(m1, m0, m1, 1, s->bases[1]->eigen.vectors, s->modes, false, s->work);
+    bh_dense_product(m1, m0, m0, 1, s->work, s->bases[0]->vectors_transposed, false, s->modes);
+    for (int j = 0; j < m1; j++)
+        for (int i = 0; i < m0; i++)
+            x[s->inner[j] + i] = s->modes[j * m0 + i];
+}
+
+static void number_nodes(separable *s, const bool *fixed)
+{
+    const bh_part *part = s->part;
+    int m0 = s->sizes[0], m1 = s->sizes[1], width = m0 + 2;
+    for (int j = 0; j < m1; j++) {
+        s->inner[j] = part->unknowns[(j + 1) * width + 1];
+        for (int i = 0; i < m0; i++)
+            s->inner_scales[j * m0 + i] = 1 / part->block->volumes[(j + 1) * width + i + 1];
+    }
+    for (int e = 0; e < s->base.row_count; e++) {
+        int rest = e - 2 * m1;
+        int node = rest < 0 ? (e % m1 + 1) * width + e / m1 * (m0 + 1) : rest / m0 * (m1 + 1) * width + rest % m0 + 1;
+        s->base.rows[e] = part->unknowns[node];
+        s->edge_volumes[e] = fixed[part->unknowns[node]] ? 0 : part->block->volumes[node];
+    }
+}
+
+bh_status bh_separable_interior(bh_arena *arena, const bh_part *part, const bool *fixed, const int axes[2],
+                                const bh_segment_basis *const bases[2], bh_interior **interior, bh_error *error)
+{
+    int m0 = bases[0]->eigen.size, m1 = bases[1]->eigen.size, count = m0 * m1, edges = 2 * (m0 + m1);
+    separable *s = BH_NEW(arena, separable, 1);
+    int *border = BH_NEW(arena, int, edges);
+    BH_TRY(bh_arena_status(arena, error));
+    *s = (separable){{factor, forward, backward, arena, edges, edges, border, border,
+                      edges * (8. * count + 4. * (m0 * m0 + m1 * m1)), (double)edges * count, 8. * count},
+                     part,
+                     {bases[0], bases[1]},
+                     {axes[0], axes[1]},
+                     {m0, m1},
+                     count,
+                     .inner = BH_NEW(arena, int, m1),
+                     .inner_scales = BH_NEW(arena, double, count),
+                     .edge_volumes = BH_NEW(arena, double, edges),
+                     .modes = BH_NEW(arena, double, count),
+                     .work = BH_NEW(arena, double, count),
+                     .edges = BH_NEW(arena, double, edges),
+                     .edge_modes = BH_NEW(arena, double, edges)};
+    BH_TRY(bh_arena_status(arena, error));
+    number_nodes(s, fixed);
+    *interior = &s->base;
+    return BIOHEAT_OK;
+}

@@ -1,0 +1,239 @@
+#include "formula/units.h"
+
+#include "base/text.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <udunits2.h>
+
+const bh_quantity bh_quantity_length = {"a length", "m", "m, cm, mm or um", false};
+const bh_quantity bh_quantity_time = {"a time", "s", "s, ms, min or h", false};
+const bh_quantity bh_quantity_temperature = {"a temperature", "K", "C, K or F", true};
+
+enum { MAX_UNIT_LENGTH = 80 };
+
+/* The parser, status and message handler of UDUNITS are process-wide, so calls into it take turns. */
+static pthread_mutex_t udunits_turn = PTHREAD_MUTEX_INITIALIZER;
+
+static ut_error_message_handler enter_udunits(void)
+{
+    pthread_mutex_lock(&udunits_turn);
+    return ut_set_error_message_handler(ut_ignore);
+}
+
+static void leave_udunits(ut_error_message_handler handler)
+{
+    ut_set_error_message_handler(handler);
+    pthread_mutex_unlock(&udunits_turn);
+}
+
+static void free_system(void *system)
+{
+    ut_error_message_handler handler = enter_udunits();
+    ut_free_system(system);
+    leave_udunits(handler);
+}
+
+static void define(const char *symbol, ut_unit *unit)
+{
+    ut_map_symbol_to_unit(symbol, UT_ASCII, unit);
+    ut_free(unit);
+}
+
+/* The units of this field. Loading the whole database takes longer than a small run, so that is the fallback. */
+static ut_system *common_system(void)
+{
+    static const char *const bases[] = {"m", "kg", "s", "A", "K", "mol"};
+    static const char *const derived[][2] = {
+        {"g", "0.001 kg"}, {"min", "60 s"},    {"sec", "s"},      {"h", "3600 s"},    {"hr", "h"},
+        {"Hz", "1/s"},     {"bpm", "1/min"},   {"J", "kg m2/s2"}, {"W", "J/s"},       {"Pa", "kg/m/s2"},
+        {"l", "0.001 m3"}, {"L", "l"},         {"cc", "cm3"},     {"cal", "4.184 J"}, {"cP", "0.001 Pa s"},
+        {"rad", "1"},      {"percent", "0.01"}};
+    static const struct {
+        const char *symbol;
+        double factor;
+    } prefixes[] = {{"n", 1e-9}, {"u", 1e-6}, {"m", 1e-3}, {"c", 1e-2},
+                    {"d", 1e-1}, {"k", 1e3},  {"M", 1e6},  {"G", 1e9}};
+    ut_system *system = ut_new_system();
+    if (!system)
+        return NULL;
+    for (int i = 0; i < BH_LENGTH(prefixes); i++)
+        ut_add_symbol_prefix(system, prefixes[i].symbol, prefixes[i].factor);
+    for (int i = 0; i < BH_LENGTH(bases); i++) {
+        ut_unit *unit = ut_new_base_unit(system);
+        ut_map_unit_to_symbol(unit, bases[i], UT_ASCII);
+        define(bases[i], unit);
+    }
+    for (int i = 0; i < BH_LENGTH(derived); i++)
+        define(derived[i][0], ut_parse(system, derived[i][1], UT_ASCII));
+    return system;
+}
+
+static bool reduce(ut_system *system, const char *text, bh_unit *unit)
+{
+    char definition[sizeof unit->dimension];
+    ut_error_message_handler handler = enter_udunits();
+    ut_unit *parsed = system ? ut_parse(system, text, UT_ASCII) : NULL;
+    int length = parsed ? ut_format(parsed, definition, sizeof definition, UT_ASCII | UT_DEFINITION) : -1;
+    ut_free(parsed);
+    leave_udunits(handler);
+    if (length <= 0 || length >= (int)sizeof definition || strpbrk(definition, "@(") || strstr(definition, "inf"))
+        return false;
+    size_t digits = bh_number_length(definition);
+    const char *dimension = bh_trim(definition + digits);
+    *unit = (bh_unit){.scale = digits ? strtod(definition, NULL) : 1};
+    snprintf(unit->dimension, sizeof unit->dimension, "%s", *dimension ? dimension : "1");
+    if (strcmp(unit->dimension, "K") == 0)
+        unit->zero = -BH_ZERO_CELSIUS;
+    return unit->scale > 0;
+}
+
+static ut_system *load_system(bh_units *units, bool complete)
+{
+    ut_error_message_handler handler = enter_udunits();
+    ut_system *system = complete ? ut_read_xml(NULL) : common_system();
+    leave_udunits(handler);
+    return system || !complete ? bh_adopt(units->arena, system, free_system) : NULL;
+}
+
+/* Symbols and words become ASCII; every spelling of a degree becomes C or F. */
+static void respell(const char *text, char *out)
+{
+    static const char *const spellings[][2] = {
+        {"\u00b5", "u"},  {"\u03bc", "u"},     {"\u00b9", "1"},     {"\u00b2", "2"}, {"\u00b3", "3"},
+        {"\u2074", "4"},  {"\u207b", "-"},     {"\u2103", "C"},     {"\u2109", "F"}, {"\u212a", "K"},
+        {"\u00b0", " "},  {"\u00ba", " "},     {"\u02da", " "},     {"**", "^"},     {"%", "percent"},
+        {"degrees", " "}, {"degree", " "},     {"deg_", " "},       {"deg", " "},    {"Celsius", "C"},
+        {"celsius", "C"}, {"Fahrenheit", "F"}, {"fahrenheit", "F"}, {"Kelvin", "K"}, {"kelvin", "K"}};
+    while (*text) {
+        int i = 0;
+        while (i < BH_LENGTH(spellings) && !bh_starts_with(text, spellings[i][0]))
+            i++;
+        if (i == BH_LENGTH(spellings)) {
+            *out++ = *text++;
+            continue;
+        }
+        out = stpcpy(out, spellings[i][1]);
+        text += strlen(spellings[i][0]);
+    }
+    *out = '\0';
+}
+
+/* All factors after a slash divide, so W/mK and J/kg.K mean what engineers mean by them. */
+static void regroup(const char *text, char *out)
+{
+    bool divides = false;
+    int depth = 0;
+    out = stpcpy(out, *text == '/' ? "(1" : "(");
+    for (const char *at = text; *at; at++) {
+        bool ends_word = !isalpha((unsigned char)at[1]), starts_word = at == text || !isalpha((unsigned char)at[-1]);
+        depth += (*at == '(') - (*at == ')');
+        if (*at == '/' && depth == 0) {
+            out = stpcpy(out, ")/(");
+            divides = true;
+        } else if (strchr("KCF", *at) && ends_word && (divides || starts_word)) {
+            out = stpcpy(out, *at == 'F' ? " (K/1.8)" : " K");
+        } else {
+            *out++ = (char)(strchr(".*-", *at) && isalpha((unsigned char)at[1 + strspn(at + 1, " ")]) ? ' ' : *at);
+            if (isdigit((unsigned char)*at) && !ends_word && at[1] != 'e') /* m3s */
+                *out++ = ' ';
+        }
+    }
+    stpcpy(out, ")");
+}
+
+/* UDUNITS accepts no blank after an opening or before a closing bracket. */
+static void squeeze(char *text)
+{
+    char *out = text;
+    for (const char *at = text; *at; at++)
+        if (*at != ' ' || !(out == text || strchr("(^", out[-1]) || strchr(" )^", at[1])))
+            *out++ = *at;
+    *out = '\0';
+}
+
+bh_status bh_unit_parse(bh_units *units, const char *text, bh_unit *unit, bh_error *error)
+{
+    char plain[MAX_UNIT_LENGTH + 1], ascii[8 * MAX_UNIT_LENGTH], grouped[16 * MAX_UNIT_LENGTH];
+    if (strlen(text) > MAX_UNIT_LENGTH)
+        return bh_fail(error, BIOHEAT_BAD_INPUT, "\"%.20s...\" is too long to be a unit", text);
+    stpcpy(plain, text);
+    bh_plain_symbols(plain);
+    respell(plain, ascii);
+    const char *spelled = bh_trim(ascii);
+    if (strpbrk(spelled, "+@") || strstr(spelled, " -"))
+        return bh_fail(error, BIOHEAT_BAD_INPUT,
+                       "\"%s\" is no unit, and formulas take no units; make each quantity a parameter", text);
+    regroup(spelled, grouped);
+    squeeze(grouped);
+
+    if (!units->common)
+        units->common = load_system(units, false);
+    BH_TRY(bh_arena_status(units->arena, error));
+    if (!reduce(units->common, grouped, unit)) {
+        if (!units->complete)
+            units->complete = load_system(units, true);
+        BH_TRY(bh_arena_status(units->arena, error));
+        if (!reduce(units->complete, grouped, unit))
+            return bh_fail(error, BIOHEAT_BAD_INPUT,
+                           "\"%s\" is not a known unit; letter case matters, and a formula needs * between factors",
+                           text);
+    }
+    if (strcmp(spelled, "C") == 0)
+        unit->zero = 0;
+    if (strcmp(spelled, "F") == 0)
+        unit->zero = -32 / 1.8;
+    return BIOHEAT_OK;
+}
+
+bool bh_unit_measures(bh_units *units, const bh_unit *unit, const bh_quantity *quantity)
+{
+    bh_unit si;
+    return reduce(units->common, quantity->si, &si) && strcmp(si.dimension, unit->dimension) == 0;
+}
+
+double bh_unit_convert(const bh_unit *unit, const bh_quantity *quantity, double value)
+{
+    /* Dividing by 1000 rounds "7 mm" exactly as 0.007 is rounded; multiplying by 0.001 does not. */
+    double divisor = round(1 / unit->scale);
+    value = divisor > 1 && fabs(divisor * unit->scale - 1) < 1e-14 ? value / divisor : value * unit->scale;
+    bool is_celsius = quantity ? quantity->is_celsius : unit->zero != -BH_ZERO_CELSIUS || value >= 200;
+    return is_celsius ? value + unit->zero : value;
+}
+
+bh_status bh_unit_expect(bh_units *units, const char *text, const bh_quantity *quantity, bh_unit *unit, bh_error *error)
+{
+    BH_TRY(bh_unit_parse(units, text, unit, error));
+    if (!bh_unit_measures(units, unit, quantity))
+        return bh_fail(error, BIOHEAT_BAD_INPUT, "\"%s\" is not the unit of %s; use %s", text, quantity->name,
+                       quantity->examples);
+    return BIOHEAT_OK;
+}
+
+const char *bh_unit_part(const char *text)
+{
+    size_t digits = bh_number_length(text), blanks = strspn(text + digits, " ");
+    const char *unit = text + digits + blanks;
+    bool starts_like_unit = !*unit || isalpha((unsigned char)*unit) || ((unsigned char)*unit & 0x80) || *unit == '%' ||
+                            (blanks > 0 && bh_starts_with(unit, "1/"));
+    return digits > 0 && starts_like_unit ? unit : NULL;
+}
+
+bh_status bh_quantity_read(bh_units *units, const char *text, const bh_quantity *quantity, double *value,
+                           bh_error *error)
+{
+    const char *unit_text = bh_unit_part(text);
+    bh_unit unit = {.scale = 1};
+    if (!unit_text)
+        return bh_fail(error, BIOHEAT_BAD_INPUT, "\"%.200s\" is not %s; write a number, with or without a unit", text,
+                       quantity ? quantity->name : "a value");
+    if (*unit_text)
+        BH_TRY(quantity ? bh_unit_expect(units, unit_text, quantity, &unit, error)
+                        : bh_unit_parse(units, unit_text, &unit, error));
+    *value = bh_unit_convert(&unit, quantity, strtod(text, NULL));
+    return BIOHEAT_OK;
+}

@@ -1,0 +1,52 @@
+#include "input/heading.h"
+
+#include "base/text.h"
+
+#include <ctype.h>
+#include <string.h>
+#include <strings.h>
+
+void bh_heading_split(char *cell, const char **name, const char **unit)
+{
+    size_t length = strlen(cell);
+    char *open = NULL;
+    if (length > 0 && cell[length - 1] == ']')
+        open = strrchr(cell, '[');
+    for (int i = (int)length - 1, depth = 0; length > 0 && cell[length - 1] == ')' && i >= 0 && !open; i--) {
+        depth += (cell[i] == ')') - (cell[i] == '(');
+        open = depth == 0 ? cell + i : NULL;
+    }
+    char *slash = strstr(cell, " / ");
+    *unit = "";
+    if (slash && (!open || slash < open)) {
+        *slash = '\0';
+        *unit = bh_trim(slash + 3);
+    } else if (open) {
+        *open = cell[length - 1] = '\0';
+        *unit = bh_trim(open + 1);
+    }
+    if (open != cell)
+        *name = bh_trim(cell + (cell[0] == '\'' || cell[0] == '#'));
+}
+
+bool bh_heading_starts_units(const char *cell)
+{
+    static const char *const units[] = {"s",       "sec",   "seconds", "ms",   "min", "minutes", "h",
+                                        "hr",      "hours", "m",       "cm",   "mm",  "um",      "\u00b5m",
+                                        "\u03bcm", "C",     "\u00b0C", "degC", "K"};
+    for (int i = 0; i < BH_LENGTH(units); i++)
+        if (strcasecmp(cell, units[i]) == 0)
+            return true;
+    return false;
+}
+
+const char *bh_heading_suffix(bh_units *units, const char *name, const bh_quantity *quantity)
+{
+    for (const char *at = strpbrk(name, "_ /,"); at && at[1]; at = strpbrk(at + 1, "_ /,")) {
+        bh_unit unit;
+        bool is_word = isalpha((unsigned char)at[1]) || ((unsigned char)at[1] & 0x80);
+        if (is_word && bh_unit_expect(units, at + 1, quantity, &unit, &(bh_error){""}) == BIOHEAT_OK)
+            return at + 1;
+    }
+    return "";
+}

@@ -1,0 +1,182 @@
+/* The spectrum of the model at its start, and its matrices. */
+#include "base/vector.h"
+#include "linear/spectrum.h"
+#include "studies/study.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum { MOST_DENSE = 2000, PIXELS = 200 };
+
+static bh_status write_matrix(const bh_folder *folder, const char *name, const bh_sparse *matrix, bh_error *error)
+{
+    bh_file file;
+    BH_TRY(bh_file_open(folder, name, &file, error));
+    fprintf(file.stream, "%%%%MatrixMarket matrix coordinate real general\n%% mass y' + stiffness y = 0\n%d %d %d\n",
+            matrix->size, matrix->size, matrix->starts[matrix->size]);
+    for (int row = 0; row < matrix->size; row++)
+        for (int k = matrix->starts[row]; k < matrix->starts[row + 1]; k++)
+            fprintf(file.stream, "%d %d %.17g\n", row + 1, matrix->indices[k] + 1, matrix->values[k]);
+    return bh_file_close(&file, error);
+}
+
+/* One dot for each square of the picture that holds an entry. */
+static bh_status draw_pattern(bh_page *page, const bh_sparse *matrix, bh_error *error)
+{
+    bool *marked = BH_NEW(page->arena, bool, PIXELS *PIXELS);
+    double *dots = BH_NEW(page->arena, double, 2 * PIXELS * PIXELS), n = matrix->size;
+    BH_TRY(bh_arena_status(page->arena, error));
+    bh_curve curve = {NULL, dots, dots + 1, 0, 2, BH_DOTS};
+    for (int row = 0; row < matrix->size; row++)
+        for (int k = matrix->starts[row]; k < matrix->starts[row + 1]; k++) {
+            bool *mark = &marked[(int)(row / n * PIXELS) * PIXELS + (int)(matrix->indices[k] / n * PIXELS)];
+            if (!*mark) {
+                dots[2 * curve.count] = matrix->indices[k] + 1;
+                dots[2 * curve.count++ + 1] = row + 1;
+            }
+            *mark = true;
+        }
+    return bh_page_chart(page,
+                         &(bh_chart){"sparsity",
+                                     "Entries of the stiffness matrix",
+                                     NULL,
+                                     {"column", .high = n + 1},
+                                     {"row", .low = n + 1},
+                                     &curve,
+                                     1},
+                         error);
+}
+
+static bh_status draw(bh_study *study, const bh_pencil *pencil, const bh_spectrum *spectrum, bh_error *error)
+{
+    bool marches = study->problem->scenario->analysis == BH_MARCH;
+    double *magnitudes = BH_NEW(study->arena, double, spectrum->count),
+           *angles = BH_NEW(study->arena, double, spectrum->count);
+    BH_TRY(bh_arena_status(study->arena, error));
+    for (int i = 0; i < spectrum->count; i++) {
+        double magnitude = hypot(spectrum->real[i], spectrum->imaginary[i]);
+        magnitudes[i] = magnitude > bh_spectrum_noise(spectrum) ? magnitude : NAN;
+        angles[i] = atan2(spectrum->imaginary[i], -spectrum->real[i]) * 180 / M_PI;
+    }
+    bh_curve modes = {NULL, magnitudes, angles, spectrum->count, 1, BH_POINTS};
+    bh_page_paragraph(
+        &study->page,
+        "Each mode behaves as exp(lambda t). At an angle of 0 it decays without oscillating; beyond 90 degrees it "
+        "grows. BDF is stable at any step up to 90 degrees at order 2, 86 at order 3, 73 at order 4 and 51 at order "
+        "5.");
+    BH_TRY(bh_page_chart(&study->page,
+                         &(bh_chart){"spectrum",
+                                     spectrum->complete ? "Spectrum" : "Extreme eigenvalues",
+                                     NULL,
+                                     {marches ? "|lambda| (1/m)" : "|lambda| (1/s)", .logarithmic = true},
+                                     {"angle from the negative real axis (degrees)", .low = -180, .high = 180},
+                                     &modes,
+                                     1},
+                         error));
+    BH_TRY(draw_pattern(&study->page, &pencil->stiffness, error));
+    BH_TRY(write_matrix(study->page.folder, "mass.mtx", &pencil->mass, error));
+    return write_matrix(study->page.folder, "stiffness.mtx", &pencil->stiffness, error);
+}
+
+static int compare_magnitudes(const void *a, const void *b, void *context)
+{
+    const bh_spectrum *s = context;
+    int i = *(const int *)a, j = *(const int *)b;
+    double difference = hypot(s->real[i], s->imaginary[i]) - hypot(s->real[j], s->imaginary[j]);
+    return difference != 0 ? (difference > 0) - (difference < 0) : i - j;
+}
+
+/* Explicit Euler is stable for a mode while |1 + h lambda| <= 1, that is up to h = -2 Re lambda / |lambda|^2. */
+static bh_status summarize(bh_study *study, const bh_pencil *pencil, bh_spectrum *spectrum, bh_error *error)
+{
+    bh_arena *arena = &study->reply->arena;
+    const char *unit = study->problem->scenario->analysis == BH_MARCH ? "m" : "s";
+    double noise = bh_spectrum_noise(spectrum), slowest = INFINITY, fastest = 0, limit = INFINITY;
+    int growing = 0, neutral = 0, *order = BH_NEW(study->arena, int, spectrum->count);
+    BH_TRY(bh_arena_status(study->arena, error));
+    for (int i = 0; i < spectrum->count; i++)
+        order[i] = i;
+    qsort_r(order, spectrum->count, sizeof *order, compare_magnitudes, spectrum);
+    for (int i = 0; i < spectrum->count; i++) {
+        double real = spectrum->real[order[i]], imaginary = spectrum->imaginary[order[i]];
+        json_t *row = bh_json_put(arena, study->rows, NULL, json_object());
+        bh_json_put_number(arena, row, "real", real);
+        bh_json_put_number(arena, row, "imaginary", imaginary);
+        growing += real > noise;
+        neutral += fabs(real) <= noise;
+        if (real >= -noise)
+            continue;
+        slowest = fmin(slowest, -real);
+        fastest = fmax(fastest, -real);
+        limit = fmin(limit, -2 * real / (real * real + imaginary * imaginary));
+    }
+    const struct {
+        const char *key;
+        double value;
+    } figures[] = {{"slowest_decay", slowest}, {"fastest_decay", fastest},     {"stiffness_ratio", fastest / slowest},
+                   {"growing_modes", growing}, {"explicit_step_limit", limit}, {"complete", spectrum->complete}};
+    for (int i = 0; i < BH_LENGTH(figures); i++)
+        bh_json_put_number(arena, study->reply->summary, figures[i].key, figures[i].value);
+    bh_append(
+        &study->reply->text,
+        "unknowns             %d, of which %d algebraic; %d entries in the stiffness matrix\n"
+        "modes                %d, %s; %d neutral\ngrowing modes        %d\n"
+        "decay rates          %.6g to %.6g 1/%s\nstiffness ratio      %.4g\nexplicit step limit  %.4g %s (Euler)\n",
+        pencil->mass.size, pencil->algebraic_count, pencil->stiffness.starts[pencil->mass.size], spectrum->count,
+        spectrum->complete ? "all there are" : "the extreme ones only", neutral, growing, slowest, fastest, unit,
+        fastest / slowest, limit, unit);
+    if (growing > 0)
+        bh_warn(&study->reply->warnings,
+                "%d modes grow; unless heating rises with temperature here, the grid is unstable", growing);
+    return BIOHEAT_OK;
+}
+
+typedef struct {
+    bh_observer base;
+    const bh_study *study;
+    double *y;
+} start_keeper;
+
+static bh_status keep_start(bh_observer *observer, const bh_state *state, bh_error *error)
+{
+    (void)error;
+    start_keeper *keeper = (start_keeper *)observer;
+    bh_copy(keeper->study->problem->model->size, state->y, keeper->y);
+    return BIOHEAT_OK;
+}
+
+static bh_status poll_caller(bh_observer *observer, bh_error *error)
+{
+    return bh_report(&((start_keeper *)observer)->study->control, 0.1, error);
+}
+
+/* A model without a steady state may still be worth studying. */
+static bh_status find_start(bh_study *study, double *y, bh_error *error)
+{
+    bh_model *model = study->problem->model;
+    start_keeper keeper = {{keep_start, NULL, poll_caller}, study, y};
+    BH_TRY(bh_model_start(model, y, error));
+    bh_status status = model->varying ? bh_integrate(model, &keeper.base, &(bh_statistics){0}, error) : BIOHEAT_OK;
+    if (status != BIOHEAT_SOLVER_FAILED && status != BIOHEAT_BAD_INPUT)
+        BH_TRY(status);
+    else
+        bh_warn(&study->reply->warnings, "%s; the spectrum is that at %g C", error->message, model->reference);
+    model->settling = false;
+    return bh_model_enter(model, 0, bh_model_next_switch(model, 0), error);
+}
+
+bh_status bh_study_stiffness(bh_study *study, bh_error *error)
+{
+    bh_model *model = study->problem->model;
+    bh_pencil *pencil = BH_NEW(study->arena, bh_pencil, 1);
+    double *y = BH_NEW(study->arena, double, model->size), *rest = BH_NEW(study->arena, double, model->size);
+    bh_spectrum spectrum;
+    BH_TRY(bh_arena_status(study->arena, error));
+    BH_TRY(find_start(study, y, error));
+    BH_TRY(bh_pencil_create(study->arena, model, &(bh_state){0, y, rest}, pencil, error));
+    BH_TRY(bh_report(&study->control, 0.2, error));
+    BH_TRY(bh_spectrum_of(study->arena, model, pencil, MOST_DENSE, &spectrum, error));
+    BH_TRY(bh_report(&study->control, 0.9, error));
+    BH_TRY(summarize(study, pencil, &spectrum, error));
+    return study->page.folder ? draw(study, pencil, &spectrum, error) : BIOHEAT_OK;
+}
