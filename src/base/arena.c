@@ -1,3 +1,5 @@
+/* Each allocation is its own calloc, headed by an entry in a linked list. A foreign handle is an entry with a release
+ * function and no memory. */
 #include "base/arena.h"
 
 #include <stdarg.h>
@@ -12,7 +14,8 @@
 #define ASAN_POISON_MEMORY_REGION(start, size) ((void)0)
 #endif
 
-enum { ALIGNMENT = 64 }; /* a cache line */
+/* A cache line, and the widest vector. */
+enum { ALIGNMENT = 64 };
 
 struct bh_arena_entry {
     struct bh_arena_entry *older;

@@ -1,4 +1,5 @@
-/* BLAS spends most of its time packing at these sizes, so the product works in place, on tiles held in registers. */
+/* Small products work in place, on tiles held in registers, because BLAS spends most of its time packing at these
+ * sizes. Large ones go to BLAS. */
 #include "base/dense.h"
 
 #include "base/parallel.h"
@@ -14,8 +15,15 @@
 
 #define UNROLL _Pragma("GCC unroll 8")
 
-enum { MOST_VECTORS = 3, LONGEST = 200 };
+/* A tile is at most this many vectors wide. With MOST_ROWS rows, its sums and a row of b fit the registers: 12 + 3 of
+ * the 16 of AVX2, and 18 + 3 of the 32 of AVX-512. */
+enum { MOST_VECTORS = 3 };
 
+/* The tiles read all of b again for each row of tiles, so b must stay in the cache. BLAS takes over above this many
+ * entries, unless a has so few rows that b is read only once. */
+enum { MAX_TILED_ENTRIES = 200 * 200, FEW_ROWS = 4 };
+
+/* What all tiles of one product share. */
 typedef struct {
     int n, k;
     double scale;
@@ -28,6 +36,7 @@ typedef struct {
 #define NAMED(name) name##_4
 #include "base/dense_tiles.h"
 
+/* Up to four rows of a product that has fewer columns than a vector. */
 INLINE void narrow_rows(const product *p, int rows, const double *a, double *c)
 {
     for (int j = 0; j < p->n; j++) {
@@ -66,7 +75,7 @@ __attribute__((target("avx512f,fma"))) static void multiply_wide(product p, int 
 
 void bh_dense_product(int m, int n, int k, double scale, const double *a, const double *b, bool accumulate, double *c)
 {
-    if (m > 4 && k > 0 && (size_t)n * k > (size_t)LONGEST * LONGEST)
+    if (m > FEW_ROWS && k > 0 && (size_t)n * k > MAX_TILED_ENTRIES)
         cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, m, n, k, scale, a, k, b, n, accumulate, c, n);
 #if BH_HAS_CLONES
     else if (n >= 8 && __builtin_cpu_supports("avx512f"))

@@ -4,13 +4,16 @@
 
 #include <stdbool.h>
 
-/* c (+)= scale a b, with a of size m x k and b of size k x n. */
+/* Sets c = scale a b, or adds that to c if `accumulate`. a is m x k and b is k x n; c must overlap neither. */
 void bh_dense_product(int m, int n, int k, double scale, const double *a, const double *b, bool accumulate, double *c);
 
-/* To single precision. Subnormal numbers would slow every later product. */
+/* Smaller magnitudes are flushed to zero. The product of two numbers of this size is still a normal float. */
+#define BH_SMALLEST_NARROW 1e-18
+
+/* Rounds to single precision, and flushes tiny values, since subnormal numbers would slow every later product. */
 static inline float bh_narrow(double value)
 {
-    return value > -1e-18 && value < 1e-18 ? 0 : (float)value;
+    return value > -BH_SMALLEST_NARROW && value < BH_SMALLEST_NARROW ? 0 : (float)value;
 }
 
 #endif

@@ -3,7 +3,9 @@
 
 typedef double NAMED(vector) __attribute__((vector_size(WIDTH * sizeof(double)), aligned(8), may_alias));
 
-/* The last vector may overlap the one before it; all are read before any is written, so that does no harm. */
+/* One tile of `rows` x `vectors`, which are constants once this is inlined. Its vectors start at `column`, except for
+ * the last, which starts at `last`. That one may overlap the one before it; all are read before any is written, so that
+ * does no harm. */
 INLINE void NAMED(tile)(const product *p, int rows, int vectors, const double *a, int column, int last, double *c)
 {
     NAMED(vector) sums[MOST_ROWS][MOST_VECTORS];
@@ -25,10 +27,13 @@ INLINE void NAMED(tile)(const product *p, int rows, int vectors, const double *a
     }
 }
 
+/* The tiles of `rows` rows of c, from left to right. `left` counts the vectors that remain. */
 INLINE void NAMED(tile_row)(const product *p, int rows, const double *a, double *c)
 {
     for (int column = 0, left = (p->n + WIDTH - 1) / WIDTH; left > 0;) {
-        int vectors = left == 4 ? 2 : left < MOST_VECTORS ? left : MOST_VECTORS;
+        int vectors = left < MOST_VECTORS ? left : MOST_VECTORS;
+        if (left == MOST_VECTORS + 1) /* Two even tiles are better than a full one and a single vector. */
+            vectors = left / 2;
         int last = vectors == left ? p->n - WIDTH : column + (vectors - 1) * WIDTH;
         if (vectors == 3)
             NAMED(tile)(p, rows, 3, a, column, last, c);
@@ -45,7 +50,13 @@ INLINE void NAMED(tile_row)(const product *p, int rows, const double *a, double 
 INLINE void NAMED(tiles)(const product *p, int m, const double *a, double *c)
 {
     for (int rows; m > 0; m -= rows, a += (size_t)rows * p->k, c += (size_t)rows * p->n) {
-        rows = m <= MOST_ROWS ? m : m < 2 * MOST_ROWS ? (m + 1) / 2 : MOST_ROWS;
+        if (m <= MOST_ROWS)
+            rows = m;
+        else if (m < 2 * MOST_ROWS)
+            rows = (m + 1) / 2;
+        else
+            rows = MOST_ROWS;
+        /* Unrolled, this is a switch that compiles the tiles once for each number of rows. */
         UNROLL for (int constant = 1; constant <= MOST_ROWS; constant++) if (rows == constant)
             NAMED(tile_row)(p, constant, a, c);
     }

@@ -1,4 +1,5 @@
-/* Bounds on input. Each is checked before the memory for it is taken; docs/scenarios.md lists them. */
+/* Bounds on input. Each is checked before the memory for it is taken; docs/scenarios.md lists them. The values are
+ * choices: a higher one admits larger problems, and lets a slip take more memory or time before it is refused. */
 #ifndef BH_LIMITS_H
 #define BH_LIMITS_H
 
@@ -8,15 +9,15 @@ enum {
     BH_MAX_TABLE_COLUMNS = 4096,
     BH_MAX_INCLUDE_DEPTH = 10,
     BH_MAX_INCLUDES = 1000,
-    BH_MAX_NESTING = 16,
+    BH_MAX_NESTING = 16, /* of brackets, and of the steps of a path */
     BH_MAX_SETTINGS = 20000,
     BH_MAX_FORMULA_LENGTH = 4000,
     BH_MAX_PARAMETERS = 1000,
     BH_MAX_NODES = 20000000,
     BH_MAX_BLOCKS = 100000,
-    BH_MAX_OUTPUTS = 100000,
+    BH_MAX_OUTPUTS = 100000,         /* output times */
     BH_MAX_OUTPUT_VALUES = 10000000, /* output times x probes */
-    BH_MAX_SWITCHES = 1000000,
+    BH_MAX_SWITCHES = 1000000,       /* of one window, table or noise */
     BH_MAX_SWEEP_RUNS = 100000,
     BH_MAX_STEPS = 100000000,
 };

@@ -16,11 +16,13 @@
 /* Works on items [begin, end) and returns its share of a sum, or 0. */
 typedef double bh_loop(const void *context, int begin, int end);
 
+/* Runs the loop over `count` items on all threads, however few the items are, and returns the sum of its shares. */
 double bh_parallel_chunks(bh_loop *loop, const void *context, int count);
 
 /* Runs the loop over `count` items of `item_size` numbers each. The sum does not depend on the number of threads. */
 static inline double bh_parallel(bh_loop *loop, const void *context, int count, int item_size)
 {
+    /* Below this many numbers, the cost of waking the threads is taken to outweigh their help. */
     enum { WORTH_THREADS = 40000 };
     return (size_t)count * item_size < WORTH_THREADS ? loop(context, 0, count)
                                                      : bh_parallel_chunks(loop, context, count);

@@ -1,4 +1,4 @@
-/* Progress reports, cancellation and deadlines. */
+/* Each report maps its fraction linearly into the range of the control, and is also where the deadline is checked. */
 #include "base/progress.h"
 
 #include <time.h>

@@ -1,9 +1,13 @@
+/* The matrix is stored panel by panel and each panel column by column, so that a product streams through it once. In a
+ * coarse matrix, a word holds an even column in its upper half and the next one in its lower half. */
 #include "base/rounded.h"
 
 #include "base/dense.h"
 #include "base/parallel.h"
 
 #include <string.h>
+
+static const uint32_t UPPER_HALF = 0xffff0000;
 
 static int words_per_row(const bh_rounded *matrix)
 {
@@ -33,16 +37,26 @@ static inline float float_of(uint32_t bits)
     return value;
 }
 
+/* Rounds to the nearest bfloat16, in the upper half of the word, by adding half of its last place. */
+static uint32_t coarse_bits_of(double value)
+{
+    return (bits_of(value) + 0x8000) & UPPER_HALF;
+}
+
 void bh_rounded_fill(bh_rounded *matrix, const double *entries)
 {
-    int width = words_per_row(matrix), n = matrix->columns;
+    int width = words_per_row(matrix);
+    int n = matrix->columns;
     for (int i = 0; i < matrix->rows; i++, entries += n) {
         uint32_t *words = matrix->words + (size_t)(i / BH_PANEL) * BH_PANEL * width + i % BH_PANEL;
-        for (int j = 0; j < width; j++)
-            words[j * BH_PANEL] = !matrix->coarse
-                                      ? bits_of(entries[j])
-                                      : ((bits_of(entries[2 * j]) + 0x8000) & 0xffff0000) |
-                                            (bits_of(2 * j + 1 < n ? entries[2 * j + 1] : 0) + 0x8000) >> 16;
+        for (int j = 0; j < width; j++) {
+            if (matrix->coarse) {
+                double odd = 2 * j + 1 < n ? entries[2 * j + 1] : 0;
+                words[j * BH_PANEL] = coarse_bits_of(entries[2 * j]) | coarse_bits_of(odd) >> 16;
+            } else {
+                words[j * BH_PANEL] = bits_of(entries[j]);
+            }
+        }
     }
 }
 
@@ -57,7 +71,7 @@ BH_KERNEL static void multiply(const bh_rounded *matrix, const float *x, float *
             for (int j = 0; j < width; j++, words += BH_PANEL)
 #pragma omp simd
                 for (int i = 0; i < BH_PANEL; i++)
-                    sums[i] += float_of(words[i] & 0xffff0000) * x[2 * j] + float_of(words[i] << 16) * x[2 * j + 1];
+                    sums[i] += float_of(words[i] & UPPER_HALF) * x[2 * j] + float_of(words[i] << 16) * x[2 * j + 1];
         else
             for (int j = 0; j < width; j++, words += BH_PANEL)
 #pragma omp simd

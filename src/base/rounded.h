@@ -6,21 +6,22 @@
 
 #include <stdint.h>
 
-enum { BH_PANEL = 64 }; /* the vectors of a product need so much room past their end */
+/* Rows are stored in panels of this many, whose sums stay in vector registers during a product. */
+enum { BH_PANEL = 64 };
 
 typedef struct {
     int rows, columns;
-    bool coarse;     /* the upper half of a float, with 8 bits of precision; a word then holds two columns */
+    bool coarse;     /* whether entries are bfloat16, the upper half of a float; a word then holds two columns */
     uint32_t *words; /* panels of rows, each column by column */
 } bh_rounded;
 
-/* Ask the arena before use. */
+/* A matrix of zeros in the arena. Ask the arena before using it. */
 bh_rounded bh_rounded_create(bh_arena *arena, int rows, int columns, bool coarse);
 
-/* From entries stored row by row. */
+/* Sets the matrix from entries stored row by row. */
 void bh_rounded_fill(bh_rounded *matrix, const double *entries);
 
-/* y += matrix x */
+/* y += matrix x, in single precision. Both vectors need room for BH_PANEL finite entries past their end. */
 void bh_rounded_multiply(const bh_rounded *matrix, const float *x, float *y);
 
 #endif

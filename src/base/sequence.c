@@ -1,4 +1,4 @@
-/* Searching sorted sequences, and a low-discrepancy sequence. */
+/* Bisection, and the additive recurrence x_i = (1/2 + i a) mod 1. */
 #include "base/sequence.h"
 
 #include <math.h>
@@ -18,6 +18,8 @@ int bh_count_up_to(const double *points, int count, double x)
 
 double bh_low_discrepancy(int i, int which)
 {
+    /* The powers 1/g to 1/g^4 of the root g > 1 of g^5 = g + 1, which is to four dimensions what the golden ratio is to
+     * one. */
     static const double steps[] = {0.8566748838545029, 0.7338918566271260, 0.6287067210378086, 0.5385972572236101};
     return fmod(0.5 + i * steps[which], 1);
 }

@@ -1,3 +1,4 @@
+/* Messages are formatted into the fixed buffer of the error, so that reporting a failure needs no memory. */
 #include "base/status.h"
 
 #include <stdarg.h>

@@ -1,3 +1,5 @@
+/* A text grows by doubling, and leaves its old buffers to the arena. Typographic signs are matched as UTF-8 bytes, and
+ * suggestions go by Levenshtein distance. */
 #include "base/text.h"
 
 #include <ctype.h>
@@ -6,11 +8,17 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Spare bytes in each new buffer, which save a short text its first few doublings. */
+enum { SPARE_BYTES = 64 };
+
+/* Suggestions compare only this many bytes, so that their table fits on the stack. */
+enum { COMPARED_BYTES = 63 };
+
 static bool reserve(bh_text *text, size_t more)
 {
     if (text->data && text->length + more < text->capacity)
         return true;
-    size_t capacity = 2 * (text->length + more) + 64;
+    size_t capacity = 2 * (text->length + more) + SPARE_BYTES;
     char *data = BH_NEW(text->arena, char, capacity);
     if (!data)
         return false;
@@ -92,19 +100,36 @@ void bh_plain_symbols(char *text)
     static const char *const products[] = {"\u00d7", "\u00b7", "\u22c5", "\u2219"};
     char *out = text;
     while (*text) {
-        size_t blank = bh_blank_length(text), dash = bh_dash_length(text);
+        size_t blank = bh_blank_length(text);
+        size_t dash = bh_dash_length(text);
         size_t product = length_of_any(text, products, BH_LENGTH(products));
-        *out++ = (char)(blank ? ' ' : dash ? '-' : product ? '*' : *text);
-        text += blank + dash + product > 0 ? blank + dash + product : 1;
+        if (blank) {
+            *out++ = ' ';
+            text += blank;
+        } else if (dash) {
+            *out++ = '-';
+            text += dash;
+        } else if (product) {
+            *out++ = '*';
+            text += product;
+        } else {
+            *out++ = *text++;
+        }
     }
     *out = '\0';
+}
+
+static const char *skip_sign(const char *text)
+{
+    return *text == '+' || *text == '-' ? text + 1 : text;
 }
 
 size_t bh_number_length(const char *text)
 {
     static const char digits[] = "0123456789";
-    const char *at = text + (*text == '+' || *text == '-');
-    size_t whole = strspn(at, digits), fraction = 0;
+    const char *at = skip_sign(text);
+    size_t whole = strspn(at, digits);
+    size_t fraction = 0;
     at += whole;
     if (*at == '.') {
         fraction = strspn(at + 1, digits);
@@ -113,7 +138,7 @@ size_t bh_number_length(const char *text)
     if (whole + fraction == 0)
         return 0;
     if (*at == 'e' || *at == 'E') {
-        const char *exponent = at + 1 + (at[1] == '+' || at[1] == '-');
+        const char *exponent = skip_sign(at + 1);
         if (isdigit((unsigned char)*exponent))
             at = exponent + strspn(exponent, digits);
     }
@@ -131,16 +156,18 @@ bh_digits bh_shortest(double value)
     return digits;
 }
 
-/* Levenshtein distance, blind to letter case, over the first 63 bytes. */
+/* Levenshtein distance, blind to letter case, by dynamic programming on one row of the table. */
 static int edit_distance(const char *a, const char *b)
 {
-    int row[64] = {0}, length = (int)strnlen(b, 63);
+    int row[COMPARED_BYTES + 1] = {0};
+    int length = (int)strnlen(b, COMPARED_BYTES);
     for (int j = 0; j <= length; j++)
         row[j] = j;
-    for (int i = 0; i < 63 && a[i]; i++) {
+    for (int i = 0; i < COMPARED_BYTES && a[i]; i++) {
         int diagonal = row[0]++;
         for (int j = 0; j < length; j++) {
-            int replaced = diagonal + (tolower((unsigned char)a[i]) != tolower((unsigned char)b[j]));
+            bool same = tolower((unsigned char)a[i]) == tolower((unsigned char)b[j]);
+            int replaced = same ? diagonal : diagonal + 1;
             diagonal = row[j + 1];
             row[j + 1] = bh_min(replaced, 1 + bh_min(row[j], diagonal));
         }
@@ -150,7 +177,9 @@ static int edit_distance(const char *a, const char *b)
 
 void bh_suggest(bh_suggestion *suggestion, const char *candidate)
 {
-    int distance = edit_distance(suggestion->typed, candidate), length = (int)strlen(suggestion->typed);
+    int distance = edit_distance(suggestion->typed, candidate);
+    int length = (int)strlen(suggestion->typed);
+    /* Up to a third of the letters may be wrong, rounded up, but not all of them. */
     bool close = distance <= (length + 2) / 3 && distance < length;
     if (close && (!suggestion->best || distance < suggestion->distance)) {
         suggestion->best = candidate;

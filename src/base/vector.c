@@ -1,8 +1,11 @@
+/* Each operation is a kernel over a range of entries, which BH_KERNEL compiles for each instruction set and bh_parallel
+ * spreads over the threads. */
 #include "base/vector.h"
 
 #include "base/parallel.h"
 
 #include <math.h>
+#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -79,19 +82,25 @@ typedef struct {
     double *out;
 } summands;
 
-/* In pieces that stay in the first-level cache, two summands at a time. */
+/* Entries in a piece of a weighted sum. The four arrays of a pass then take 16 KiB, and fit the first-level cache. */
+enum { PIECE = 512 };
+
+/* Works piece by piece. The first pass over a piece sums three terms, and each later one adds two more to the result. A
+ * term past the last has the factor 0. */
 BH_KERNEL static double weighted_sum(const void *context, int begin, int end)
 {
-    enum { PIECE = 512 };
     const summands s = *(const summands *)context;
     for (int start = begin; start < end; start += PIECE) {
         int stop = start + PIECE < end ? start + PIECE : end;
-        for (int k = 0; k < s.count; k += k ? 2 : 3) {
-            int second = k ? k : 1, third = second + 1;
-            const double *x = k ? s.out : s.x[0], *y = second < s.count ? s.x[second] : x,
-                         *z = third < s.count ? s.x[third] : x;
-            double a = k ? 1 : s.factors[0], b = second < s.count ? s.factors[second] : 0,
-                   c = third < s.count ? s.factors[third] : 0;
+        for (int k = 0; k < s.count; k += k == 0 ? 3 : 2) {
+            int second = k == 0 ? 1 : k;
+            int third = second + 1;
+            const double *x = k == 0 ? s.x[0] : s.out;
+            const double *y = second < s.count ? s.x[second] : x;
+            const double *z = third < s.count ? s.x[third] : x;
+            double a = k == 0 ? s.factors[0] : 1;
+            double b = second < s.count ? s.factors[second] : 0;
+            double c = third < s.count ? s.factors[third] : 0;
 #pragma omp simd
             for (int i = start; i < stop; i++)
                 s.out[i] = a * x[i] + b * y[i] + c * z[i];
@@ -103,9 +112,10 @@ BH_KERNEL static double weighted_sum(const void *context, int begin, int end)
 /* Sums run in a fixed number of lanes, so that they round alike with any vector width. */
 enum { LANES = 16 };
 
-static inline double sum_products(const operands *o, int begin, int end, int squared)
+static inline double sum_products(const operands *o, int begin, int end, bool squared)
 {
-    double lanes[LANES] = {0}, sum = 0;
+    double lanes[LANES] = {0};
+    double sum = 0;
     int i = begin;
     for (; i + LANES <= end; i += LANES)
         for (int k = 0; k < LANES; k++) {
@@ -123,12 +133,12 @@ static inline double sum_products(const operands *o, int begin, int end, int squ
 
 BH_KERNEL static double dot(const void *context, int begin, int end)
 {
-    return sum_products(context, begin, end, 0);
+    return sum_products(context, begin, end, false);
 }
 
 BH_KERNEL static double squares(const void *context, int begin, int end)
 {
-    return sum_products(context, begin, end, 1);
+    return sum_products(context, begin, end, true);
 }
 
 void bh_combine(int n, double a, const double *x, double b, const double *y, double *out)

@@ -1,3 +1,4 @@
+/* A short list of distinct messages, searched linearly. Once it is full, its last entry says that there are more. */
 #include "base/warnings.h"
 
 #include <stdarg.h>

@@ -4,8 +4,10 @@
 
 #include "base/arena.h"
 
+/* A longer list would bury the first warnings. */
 enum { BH_MAX_WARNINGS = 40 };
 
+/* Start as {.arena = arena}; the arena owns the messages. */
 typedef struct {
     bh_arena *arena;
     const char *items[BH_MAX_WARNINGS];
