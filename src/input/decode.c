@@ -1,3 +1,5 @@
+/* The encoding is taken from a byte-order mark or from zero bytes at the start. Failing that, the text is UTF-8 if it
+ * is valid as such, and else Windows-1252. iconv converts it. */
 #include "input/decode.h"
 
 #include "base/text.h"
@@ -8,6 +10,9 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
+
+/* No byte of the encodings taken here becomes more than this many bytes of UTF-8. */
+enum { MAX_EXPANSION = 3 };
 
 /* The encoding that a byte-order mark, or the zero bytes of the first ASCII character, declare. */
 static const char *declared_encoding(const char *bytes, size_t length)
@@ -27,6 +32,15 @@ static const char *declared_encoding(const char *bytes, size_t length)
     return NULL;
 }
 
+/* How many continuation bytes follow this first byte of a UTF-8 sequence. */
+static size_t continuation_bytes(uint32_t lead)
+{
+    if (lead >= 0xf0)
+        return 3;
+    return lead >= 0xe0 ? 2 : 1;
+}
+
+/* The test is strict: overlong forms, surrogates and codes past U+10FFFF fail it. */
 static bool is_utf8(const unsigned char *bytes, size_t length)
 {
     static const uint32_t smallest[] = {0, 0x80, 0x800, 0x10000};
@@ -34,7 +48,7 @@ static bool is_utf8(const unsigned char *bytes, size_t length)
         uint32_t code = bytes[i++];
         if (code < 0x80)
             continue;
-        size_t more = code >= 0xf0 ? 3 : code >= 0xe0 ? 2 : 1;
+        size_t more = continuation_bytes(code);
         if (code < 0xc0 || code > 0xf4 || i + more > length)
             return false;
         code &= 0x3fU >> more;
@@ -49,19 +63,21 @@ static bool is_utf8(const unsigned char *bytes, size_t length)
     return true;
 }
 
-/* Returns the converted length, or SIZE_MAX. `out` holds three bytes for each byte in. */
+/* Returns the converted length, or SIZE_MAX. `out` holds MAX_EXPANSION bytes for each byte in. */
 static size_t convert(const char *encoding, const char *bytes, size_t length, char *out)
 {
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1)
         return SIZE_MAX;
-    char *in = (char *)bytes, *at = out;
-    size_t room = 3 * length;
+    char *in = (char *)bytes;
+    char *at = out;
+    size_t room = MAX_EXPANSION * length;
     size_t outcome = iconv(converter, &in, &length, &at, &room);
     iconv_close(converter);
     return outcome == SIZE_MAX ? SIZE_MAX : (size_t)(at - out);
 }
 
+/* Drops a byte-order mark, and turns CR, and LF with any CRs before it, into LF. */
 static void unify_line_ends(char *text)
 {
     char *out = text;
@@ -80,7 +96,7 @@ bh_status bh_decode(bh_arena *arena, const char *name, const char *bytes, size_t
     const char *encoding = declared_encoding(bytes, length);
     if (!encoding && !is_utf8((const unsigned char *)bytes, length))
         encoding = "WINDOWS-1252";
-    *text = encoding ? BH_NEW(arena, char, 3 * length + 1) : bh_copy_text(arena, bytes, length);
+    *text = encoding ? BH_NEW(arena, char, MAX_EXPANSION *length + 1) : bh_copy_text(arena, bytes, length);
     BH_TRY(bh_arena_status(arena, error));
     if (encoding)
         length = convert(encoding, bytes, length, *text);

@@ -4,12 +4,14 @@
 
 #include "base/arena.h"
 
-/* Accepts UTF-8, UTF-16 and UTF-32, with or without a byte-order mark, and otherwise Windows-1252. */
+/* Decodes bytes into a string in the arena; `name` stands for them in messages. Accepts UTF-8 and UTF-16 with or
+ * without a byte-order mark, UTF-32 with one, and otherwise Windows-1252. */
 bh_status bh_decode(bh_arena *arena, const char *name, const char *bytes, size_t length, char **text, bh_error *error);
 
+/* Reads and decodes a file of at most `max_bytes` into a string in the arena. */
 bh_status bh_read_text(bh_arena *arena, const char *path, size_t max_bytes, char **text, bh_error *error);
 
-/* `path` as seen from the folder that holds the file `beside`. */
+/* `path` as seen from the folder that holds the file `beside`; a string in the arena, or NULL. */
 char *bh_path_beside(bh_arena *arena, const char *beside, const char *path);
 
 #endif

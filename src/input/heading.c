@@ -1,3 +1,5 @@
+/* A unit is recognized by its place: in brackets at the end of a heading, after a slash, in a row of its own, or as the
+ * last words of a name. */
 #include "input/heading.h"
 
 #include "base/text.h"
@@ -6,16 +8,29 @@
 #include <string.h>
 #include <strings.h>
 
+/* The bracket that opens the one with which the cell ends, or NULL. Round brackets may nest, as in "(W/(m K))". */
+static char *opening_bracket(char *cell, size_t length)
+{
+    if (length > 0 && cell[length - 1] == ']')
+        return strrchr(cell, '[');
+    if (length == 0 || cell[length - 1] != ')')
+        return NULL;
+    int depth = 0;
+    for (int i = (int)length - 1; i >= 0; i--) {
+        if (cell[i] == ')')
+            depth++;
+        if (cell[i] == '(')
+            depth--;
+        if (depth == 0)
+            return cell + i;
+    }
+    return NULL;
+}
+
 void bh_heading_split(char *cell, const char **name, const char **unit)
 {
     size_t length = strlen(cell);
-    char *open = NULL;
-    if (length > 0 && cell[length - 1] == ']')
-        open = strrchr(cell, '[');
-    for (int i = (int)length - 1, depth = 0; length > 0 && cell[length - 1] == ')' && i >= 0 && !open; i--) {
-        depth += (cell[i] == ')') - (cell[i] == '(');
-        open = depth == 0 ? cell + i : NULL;
-    }
+    char *open = opening_bracket(cell, length);
     char *slash = strstr(cell, " / ");
     *unit = "";
     if (slash && (!open || slash < open)) {
@@ -26,7 +41,7 @@ void bh_heading_split(char *cell, const char **name, const char **unit)
         *unit = bh_trim(open + 1);
     }
     if (open != cell)
-        *name = bh_trim(cell + (cell[0] == '\'' || cell[0] == '#'));
+        *name = bh_trim(cell[0] == '\'' || cell[0] == '#' ? cell + 1 : cell);
 }
 
 bool bh_heading_starts_units(const char *cell)

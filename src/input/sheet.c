@@ -1,163 +1,63 @@
+/* Lines are taken as header until one starts with a number, and as rows from there on. The rows are then sorted by
+ * their first column. csv.c cuts the lines, decimal.c reads the cells and heading.c the names and units. */
 #include "input/sheet.h"
 
 #include "base/limits.h"
 #include "base/text.h"
+#include "input/csv.h"
+#include "input/decimal.h"
 #include "input/decode.h"
 #include "input/heading.h"
 
-#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
+/* A cell that is filled takes a digit and a separator, so no file within the limit on bytes fills more. */
+enum { MAX_CELLS = BH_MAX_TABLE_BYTES / 2 };
+
 typedef struct {
     bh_arena *arena;
-    bh_sheet *sheet;
+    bh_sheet *sheet; /* its cells are NULL until the data begin */
     char separator;
-    char **fields; /* of the current line */
-    int field_count;
-    int header_columns, damaged_line; /* of the last line above the numbers */
-    /* The first line with a decimal point, with a decimal comma, and with a comma that may group thousands. */
-    int point_line, comma_line, grouping_line;
+    bh_csv_fields fields; /* of the current line */
+    int header_columns;   /* of the header so far */
+    int damaged_line;     /* the last line of the header, if it looks like a row with a bad first cell; else 0 */
+    bh_decimal_marks marks;
 } parser;
 
-static bool is_data_line(const char *line)
-{
-    size_t length = strcspn(line, "\n");
-    return strspn(line, "0123456789+-.,;|eE \t\"") >= length && strcspn(line, "0123456789") < length;
-}
-
-/* The separator of the first line that holds only numbers. A comma may be a decimal mark, so it ranks low. */
-static char find_separator(const char *text)
-{
-    const char *line = text;
-    while (*line && !is_data_line(line))
-        line += strcspn(line, "\n") + (line[strcspn(line, "\n")] == '\n');
-    if (!*line)
-        line = text;
-    size_t length = *line && line != text ? strcspn(line, "\n")
-                    : is_data_line(text)  ? strcspn(text, "\n")
-                                          : strlen(text);
-    for (const char *candidate = ";\t|,"; *candidate; candidate++) {
-        bool quoted = false;
-        for (size_t i = 0; i < length; i++) {
-            quoted ^= line[i] == '"';
-            if (!quoted && line[i] == *candidate)
-                return *candidate;
-        }
-    }
-    return ' ';
-}
-
-/* Cuts one line into fields, without quotes and outer blanks, and returns the next line. */
-static char *split_line(parser *p, char *at)
-{
-    p->field_count = 0;
-    for (char end = p->separator; end == p->separator;) {
-        at += strspn(at, " ");
-        char *field = at, *out = at;
-        bool quoted = *at == '"';
-        for (at += quoted; *at && *at != '\n' && (quoted || *at != p->separator); at++) {
-            if (quoted && *at == '"' && at[1] != '"')
-                quoted = false;
-            else
-                *out++ = *(at += quoted && *at == '"');
-        }
-        end = *at;
-        at += end != '\0';
-        *out = '\0';
-        if (p->field_count <= BH_MAX_TABLE_COLUMNS)
-            p->fields[p->field_count++] = bh_trim(field);
-    }
-    while (p->field_count > 0 && !*p->fields[p->field_count - 1])
-        p->field_count--;
-    return at;
-}
-
-static bool is_missing(const char *field)
-{
-    static const char *const words[] = {"", "nan", "na", "n/a", "#n/a", "null", "-"};
-    for (int i = 0; i < BH_LENGTH(words); i++)
-        if (strcasecmp(field, words[i]) == 0)
-            return true;
-    return false;
-}
-
-static bool parse_number(const char *field, double *value)
-{
-    char copy[64];
-    if (strlen(field) >= sizeof copy)
-        return false;
-    stpcpy(copy, field);
-    char *comma = strchr(copy, ',');
-    if (comma)
-        *comma = '.';
-    *value = strtod(copy, NULL);
-    return *copy && bh_number_length(copy) == strlen(copy) && isfinite(*value);
-}
-
-static void note_decimal_mark(parser *p, const char *field, int line)
-{
-    const char *digits = field + strspn(field, "+-"), *comma = strchr(digits, ',');
-    bool may_group = comma && *digits != '0' && comma > digits && comma - digits <= 3 && strlen(comma) == 4;
-    int *first = may_group ? &p->grouping_line : comma ? &p->comma_line : strchr(field, '.') ? &p->point_line : NULL;
-    if (first && !*first)
-        *first = line;
-}
-
-static bh_status check_decimal_marks(const parser *p, bh_error *error)
-{
-    int comma_line = p->comma_line ? p->comma_line : p->grouping_line;
-    if (p->point_line && comma_line)
-        return bh_fail(error, BIOHEAT_BAD_INPUT,
-                       "%s:%d: a number has a comma, but one on line %d has a point; "
-                       "use one decimal mark and no thousands separators",
-                       p->sheet->path, comma_line, p->point_line);
-    if (p->grouping_line && !p->comma_line && p->separator != ';')
-        return bh_fail(error, BIOHEAT_BAD_INPUT,
-                       "%s:%d: the comma in a number may mark decimals or thousands; "
-                       "use decimal points and no thousands separators",
-                       p->sheet->path, p->grouping_line);
-    return BIOHEAT_OK;
-}
-
-/* A spreadsheet's #DIV/0! or #N/A is a cell. */
-static bool is_comment(const char *field)
-{
-    size_t capitals = *field == '#' ? strspn(field + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0") : 0;
-    bool is_fault = strcmp(field, "#N/A") == 0 ||
-                    (capitals > 2 && strlen(field) == capitals + 2 && strchr("!?", field[capitals + 1]));
-    return *field == '#' && !is_fault;
-}
-
-/* Numbers after a first cell that is none: a setting or numbered channels, unless they have the looks of data. */
+/* Numbers after a first cell that is no number may be a setting or numbered channels. They count as a damaged row if
+ * they have decimals or are as many as the header above. */
 static bool is_damaged_row(const parser *p)
 {
     double value;
-    bool like_data = p->field_count == p->header_columns;
-    for (int j = 1; j < p->field_count; j++) {
-        if (!parse_number(p->fields[j], &value))
+    bool like_data = p->fields.count == p->header_columns;
+    for (int j = 1; j < p->fields.count; j++) {
+        if (!bh_decimal_parse(p->fields.items[j], &value))
             return false;
-        like_data |= strpbrk(p->fields[j], ".,") != NULL;
+        if (strpbrk(p->fields.items[j], ".,"))
+            like_data = true;
     }
-    return like_data && !is_comment(p->fields[0]) && !strcasestr(p->fields[0], "time");
+    return like_data && !bh_csv_is_comment(p->fields.items[0]) && !strcasestr(p->fields.items[0], "time");
 }
 
+/* Each line of the header replaces the one above it, except that a line of units alone adds them to the names. */
 static bh_status read_header(parser *p, int line, bh_error *error)
 {
     bh_sheet *sheet = p->sheet;
-    if (strlen(p->fields[0]) > 1 && !p->fields[0][strspn(p->fields[0], "-=")])
+    if (strlen(p->fields.items[0]) > 1 && !p->fields.items[0][strspn(p->fields.items[0], "-=")])
         return BIOHEAT_OK; /* a rule under the names */
-    bool only_units = bh_heading_starts_units(p->fields[0]), has_names = p->header_columns > 0;
+    bool only_units = bh_heading_starts_units(p->fields.items[0]);
+    bool has_names = p->header_columns > 0;
     p->damaged_line = is_damaged_row(p) ? line : 0;
-    p->header_columns = only_units ? bh_max(p->header_columns, p->field_count) : p->field_count;
-    for (int j = 0; j < p->field_count; j++) {
-        char *field = p->fields[j];
-        if (only_units && has_names && is_missing(field))
+    p->header_columns = only_units ? bh_max(p->header_columns, p->fields.count) : p->fields.count;
+    for (int j = 0; j < p->fields.count; j++) {
+        char *field = p->fields.items[j];
+        if (only_units && has_names && bh_decimal_is_missing(field))
             continue;
         sheet->titles[j] = sheet->headings[j];
-        sheet->headings[j] = bh_format(p->arena, "%s", field + (*field == '\''));
+        sheet->headings[j] = bh_format(p->arena, "%s", *field == '\'' ? field + 1 : field);
         if (only_units && (has_names || bh_heading_starts_units(field)) && !strchr("([", *field))
             sheet->units[j] = field;
         else
@@ -169,17 +69,17 @@ static bh_status read_header(parser *p, int line, bh_error *error)
 static bh_status read_row(parser *p, int line, bh_error *error)
 {
     bh_sheet *sheet = p->sheet;
-    if (p->field_count > sheet->columns)
+    if (p->fields.count > sheet->columns)
         return bh_fail(error, BIOHEAT_BAD_INPUT,
                        "%s:%d: %d columns, where the table has %d; with decimal commas, separate columns by semicolons",
-                       sheet->path, line, p->field_count, sheet->columns);
+                       sheet->path, line, p->fields.count, sheet->columns);
     double *row = sheet->cells + (size_t)sheet->rows * sheet->columns;
     for (int j = 0; j < sheet->columns; j++) {
-        const char *field = j < p->field_count ? p->fields[j] : "";
-        if (is_missing(field))
+        const char *field = j < p->fields.count ? p->fields.items[j] : "";
+        if (bh_decimal_is_missing(field))
             row[j] = NAN;
-        else if (parse_number(field, &row[j]))
-            note_decimal_mark(p, field, line);
+        else if (bh_decimal_parse(field, &row[j]))
+            bh_decimal_note(&p->marks, field, line);
         else
             return bh_fail(error, BIOHEAT_BAD_INPUT,
                            "%s:%d: \"%.60s\" in column %d is not a number; units belong in the header, as in "
@@ -190,6 +90,7 @@ static bh_status read_row(parser *p, int line, bh_error *error)
     return BIOHEAT_OK;
 }
 
+/* Orders row indices by the first cell, with empty cells last and ties in the order of the file. */
 static int compare_rows(const void *left, const void *right, void *context)
 {
     const bh_sheet *sheet = context;
@@ -197,22 +98,31 @@ static int compare_rows(const void *left, const void *right, void *context)
     double x = sheet->cells[(size_t)a * sheet->columns], y = sheet->cells[(size_t)b * sheet->columns];
     x = isnan(x) ? INFINITY : x;
     y = isnan(y) ? INFINITY : y;
-    return x < y ? -1 : x > y ? 1 : a - b;
+    if (x == y)
+        return a - b;
+    return x < y ? -1 : 1;
+}
+
+static bool runs_backwards(const bh_sheet *sheet)
+{
+    size_t width = (size_t)sheet->columns;
+    bool backwards = sheet->cells[0] > sheet->cells[(sheet->rows - 1) * width];
+    for (int i = 1; i < sheet->rows; i++)
+        backwards = backwards && sheet->cells[i * width] <= sheet->cells[(i - 1) * width];
+    return backwards;
 }
 
 /* Rows with equal first cells keep their order, which a file that runs backwards has reversed. */
 static bh_status sort_rows(bh_arena *arena, bh_sheet *sheet, bh_error *error)
 {
     size_t width = (size_t)sheet->columns;
-    int *order = BH_NEW(arena, int, sheet->rows), *lines = BH_NEW(arena, int, sheet->rows);
-    double *cells = BH_NEW(arena, double, sheet->rows *width);
+    int *order = BH_NEW(arena, int, sheet->rows);
+    int *lines = BH_NEW(arena, int, sheet->rows);
+    double *cells = BH_NEW(arena, double, width * sheet->rows);
     BH_TRY(bh_arena_status(arena, error));
-    bool backwards = sheet->cells[0] > sheet->cells[(sheet->rows - 1) * width];
-    for (int i = 0; i < sheet->rows; i++) {
+    for (int i = 0; i < sheet->rows; i++)
         order[i] = sheet->rows - 1 - i;
-        backwards = backwards && (i == 0 || sheet->cells[i * width] <= sheet->cells[(i - 1) * width]);
-    }
-    if (!backwards)
+    if (!runs_backwards(sheet))
         qsort_r(order, sheet->rows, sizeof *order, compare_rows, sheet);
     for (int i = 0; i < sheet->rows; i++) {
         memcpy(cells + i * width, sheet->cells + order[i] * width, width * sizeof *cells);
@@ -223,6 +133,7 @@ static bh_status sort_rows(bh_arena *arena, bh_sheet *sheet, bh_error *error)
     return BIOHEAT_OK;
 }
 
+/* Fixes the number of columns, and makes room for as many rows as there are lines left. */
 static bh_status begin_rows(parser *p, const char *rest, bh_error *error)
 {
     bh_sheet *sheet = p->sheet;
@@ -230,29 +141,44 @@ static bh_status begin_rows(parser *p, const char *rest, bh_error *error)
         return bh_fail(error, BIOHEAT_BAD_INPUT,
                        "%s:%d: \"%.60s\" in column 1 is not a number; correct it, or put a header below this line",
                        sheet->path, p->damaged_line, sheet->headings[0]);
-    size_t rows = 2;
+    size_t rows = 2; /* the current line, and a last one without a line end */
     for (; *rest; rest++)
-        rows += *rest == '\n';
-    sheet->columns = p->header_columns >= 2 && p->separator != ' ' ? p->header_columns : p->field_count;
-    if (sheet->columns > BH_MAX_TABLE_COLUMNS || rows * sheet->columns > BH_MAX_TABLE_BYTES / 2)
+        if (*rest == '\n')
+            rows++;
+    sheet->columns = p->header_columns >= 2 && p->separator != ' ' ? p->header_columns : p->fields.count;
+    if (sheet->columns > BH_MAX_TABLE_COLUMNS || rows * sheet->columns > MAX_CELLS)
         return bh_fail(error, BIOHEAT_BAD_INPUT, "%s: the table is past the limits of %d columns and %d cells; thin it",
-                       sheet->path, BH_MAX_TABLE_COLUMNS, BH_MAX_TABLE_BYTES / 2);
+                       sheet->path, BH_MAX_TABLE_COLUMNS, MAX_CELLS);
     sheet->cells = BH_NEW(p->arena, double, rows * sheet->columns);
     sheet->lines = BH_NEW(p->arena, int, rows);
     return bh_arena_status(p->arena, error);
 }
 
-/* Keeps tabs and line ends; other typographic blanks and signs, and full-width forms, become ASCII. */
-static void make_plain(char *text)
+/* Whether the line is the first of the data. Two cells that merely start with numbers count, so that "5 s" is reported
+ * as a fault and not taken for a heading. */
+static bool starts_data(const parser *p)
 {
-    char *out = text;
-    while (*text) {
-        size_t blank = isspace((unsigned char)*text) ? 0 : bh_blank_length(text), dash = bh_dash_length(text);
-        bool wide = text[0] == '\xef' && text[1] == '\xbc' && text[2]; /* U+FF00 to U+FF3F */
-        *out++ = (char)(blank ? ' ' : dash ? '-' : wide ? ' ' + (text[2] & 0x3f) : *text);
-        text += blank + dash > 0 ? blank + dash : wide ? 3 : 1;
-    }
-    *out = '\0';
+    double first;
+    return p->fields.count >= 2 && (bh_decimal_parse(p->fields.items[0], &first) ||
+                                    (bh_number_length(p->fields.items[0]) && bh_number_length(p->fields.items[1])));
+}
+
+/* Takes the current fields as a comment, a row or a line of the header. `rest` is the text after them. */
+static bh_status read_line(parser *p, int line, const char *rest, bh_error *error)
+{
+    bh_sheet *sheet = p->sheet;
+    /* Above the data a # may start the header, unless blanks separate the columns. */
+    if (p->fields.count == 0 || (bh_csv_is_comment(p->fields.items[0]) && (sheet->cells || p->separator == ' ')))
+        return BIOHEAT_OK;
+    if (!sheet->cells && starts_data(p))
+        BH_TRY(begin_rows(p, rest, error));
+    if (sheet->cells)
+        return read_row(p, line, error);
+    if (p->separator == ' ' && strpbrk(p->fields.items[p->fields.count - 1], "(["))
+        return bh_fail(error, BIOHEAT_BAD_INPUT,
+                       "%s:%d: blanks do not tell which column a unit belongs to; separate the columns by commas",
+                       sheet->path, line);
+    return p->fields.count >= 2 ? read_header(p, line, error) : BIOHEAT_OK;
 }
 
 bh_status bh_sheet_parse(bh_arena *arena, const char *path, char *text, bh_sheet *sheet, bh_error *error)
@@ -262,36 +188,24 @@ bh_status bh_sheet_parse(bh_arena *arena, const char *path, char *text, bh_sheet
                         .headings = BH_NEW(arena, const char *, BH_MAX_TABLE_COLUMNS + 1),
                         .names = BH_NEW(arena, const char *, BH_MAX_TABLE_COLUMNS + 1),
                         .units = BH_NEW(arena, const char *, BH_MAX_TABLE_COLUMNS + 1)};
-    make_plain(text);
-    parser p = {arena, sheet, find_separator(text), .fields = BH_NEW(arena, char *, BH_MAX_TABLE_COLUMNS + 1)};
+    bh_csv_make_plain(text);
+    parser p = {.arena = arena,
+                .sheet = sheet,
+                .separator = bh_csv_separator(text),
+                .fields.items = BH_NEW(arena, char *, BH_MAX_TABLE_COLUMNS + 1)};
     BH_TRY(bh_arena_status(arena, error));
     for (int j = 0; j <= BH_MAX_TABLE_COLUMNS; j++)
         sheet->titles[j] = sheet->headings[j] = sheet->names[j] = sheet->units[j] = "";
 
     for (int line = 1; *text; line++) {
-        double first;
-        text = split_line(&p, text);
-        if (p.field_count == 0 || (is_comment(p.fields[0]) && (sheet->cells || p.separator == ' ')))
-            continue;
-        bool starts_data = p.field_count >= 2 && (parse_number(p.fields[0], &first) ||
-                                                  (bh_number_length(p.fields[0]) && bh_number_length(p.fields[1])));
-        if (!sheet->cells && starts_data)
-            BH_TRY(begin_rows(&p, text, error));
-        if (sheet->cells) {
-            BH_TRY(read_row(&p, line, error));
-        } else if (p.separator == ' ' && strpbrk(p.fields[p.field_count - 1], "([")) {
-            return bh_fail(error, BIOHEAT_BAD_INPUT,
-                           "%s:%d: blanks do not tell which column a unit belongs to; separate the columns by commas",
-                           path, line);
-        } else if (p.field_count >= 2) {
-            BH_TRY(read_header(&p, line, error));
-        }
+        text = bh_csv_split_line(text, p.separator, &p.fields);
+        BH_TRY(read_line(&p, line, text, error));
     }
     if (sheet->rows == 0)
         return bh_fail(error, BIOHEAT_BAD_INPUT,
                        "%s: no row of numbers; expected two or more columns, separated by commas, semicolons or tabs",
                        path);
-    BH_TRY(check_decimal_marks(&p, error));
+    BH_TRY(bh_decimal_check(&p.marks, path, p.separator, error));
     return sort_rows(arena, sheet, error);
 }
 
@@ -302,23 +216,34 @@ bh_status bh_sheet_read(bh_arena *arena, const char *path, bh_sheet *sheet, bh_e
     return bh_sheet_parse(arena, path, text, sheet, error);
 }
 
+static int find_label(const bh_sheet *sheet, const char *const *labels, const char *name,
+                      int (*compare)(const char *, const char *))
+{
+    for (int column = 1; column < sheet->columns; column++)
+        if (compare(labels[column], name) == 0)
+            return column;
+    return -1;
+}
+
 int bh_sheet_find(const bh_sheet *sheet, const char *name)
 {
-    for (int pass = 0; pass < 3; pass++)
-        for (int column = 1; column < sheet->columns; column++)
-            if ((pass < 2 ? strcmp : strcasecmp)((pass ? sheet->names : sheet->headings)[column], name) == 0)
-                return column;
-    return -1;
+    int column = find_label(sheet, sheet->headings, name, strcmp);
+    if (column < 0)
+        column = find_label(sheet, sheet->names, name, strcmp);
+    if (column < 0)
+        column = find_label(sheet, sheet->names, name, strcasecmp);
+    return column;
 }
 
 bh_status bh_sheet_column(bh_sheet *sheet, int column, const char *unit, const bh_quantity *quantity, bh_units *units,
                           double **values, bh_error *error)
 {
     bh_unit parsed = {.scale = 1};
-    for (int j = 1; j < sheet->columns && quantity == &bh_quantity_time && column == 0; j++)
-        if (strcasecmp(sheet->names[j], "time") == 0 && strcasecmp(sheet->names[0], "time") != 0)
-            return bh_fail(error, BIOHEAT_BAD_INPUT, "%s: the time is in column %d; make it the first", sheet->path,
-                           j + 1);
+    if (column == 0 && quantity == &bh_quantity_time)
+        for (int j = 1; j < sheet->columns; j++)
+            if (strcasecmp(sheet->names[j], "time") == 0 && strcasecmp(sheet->names[0], "time") != 0)
+                return bh_fail(error, BIOHEAT_BAD_INPUT, "%s: the time is in column %d; make it the first", sheet->path,
+                               j + 1);
     if (!unit && !*sheet->units[column])
         sheet->units[column] = bh_heading_suffix(units, sheet->names[column], quantity);
     const char *text = unit ? unit : sheet->units[column];

@@ -13,16 +13,19 @@ typedef struct {
     int *lines;                              /* per row, in the file */
 } bh_sheet;
 
+/* Reads a file with two or more columns and at least one row. The sheet lives in the arena, and keeps `path` without
+ * copying it. */
 bh_status bh_sheet_read(bh_arena *arena, const char *path, bh_sheet *sheet, bh_error *error);
 
-/* The same from decoded text, which is cut up in place. */
+/* The same from decoded text, which is cut up in place and must last as long as the sheet. */
 bh_status bh_sheet_parse(bh_arena *arena, const char *path, char *text, bh_sheet *sheet, bh_error *error);
 
-/* The first column after the first with this heading or name, or -1. */
+/* The column, other than the first, with this heading or name, or -1. An exact match wins over one in another letter
+ * case. */
 int bh_sheet_find(const bh_sheet *sheet, const char *name);
 
-/* One column in SI or Celsius. `unit`, if not NULL, takes the place of the header's. One that only ends the
- * column's name is found here, and entered in the sheet. */
+/* One column in SI or Celsius, in the arena of `units`. `unit`, if not NULL, takes the place of the header's. A unit
+ * that only ends the column's name is found here, and entered in the sheet. */
 bh_status bh_sheet_column(bh_sheet *sheet, int column, const char *unit, const bh_quantity *quantity, bh_units *units,
                           double **values, bh_error *error);
 
