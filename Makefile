@@ -91,7 +91,7 @@ figures: $(BUILD)/bioheat $(BUILD)/libclosed_forms.so
 bench: $(BUILD)/bioheat
 	$(PYTHON) tools/bench/bench.py $< $(PARTS)
 
-$(BUILD)/fuzz/readers: tests/fuzz_readers.c $(wildcard src/base/* src/formula/* src/input/* src/scenario/*)
+$(BUILD)/fuzz/readers: tests/fuzz_readers.c $(wildcard src/base/* src/formula/* src/input/* src/scenario/*.[ch] src/scenario/*/*)
 	@mkdir -p $(@D)
 	clang $(filter-out -fopenmp,$(LANGUAGE)) -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all \
 		$(filter %.c,$^) $(LIBS) -o $@

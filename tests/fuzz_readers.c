@@ -1,7 +1,8 @@
-/* libFuzzer's entry. The first byte picks the reader: a scenario, a CSV file, a unit, or a --set. */
+/* libFuzzer's entry. The first byte picks the reader: a scenario, a CSV file, a unit, or a --set. Besides what the
+ * sanitizers find, it aborts on a failure that has no message. */
 #include "input/decode.h"
 #include "input/sheet.h"
-#include "scenario/scenario.h"
+#include "scenario/read.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -25,7 +26,8 @@ static bh_status read_text(bh_arena *arena, int reader, char *text, bh_error *er
     bh_units units = {arena};
     bh_node *document = NULL;
     bh_sheet sheet;
-    double value, *column;
+    double value;
+    double *column;
     switch (reader) {
     case 'c':
         BH_TRY(bh_sheet_parse(arena, "fuzz.csv", text, &sheet, error));
@@ -46,12 +48,13 @@ static bh_status read_text(bh_arena *arena, int reader, char *text, bh_error *er
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t length)
 {
+    if (length == 0)
+        return 0;
     bh_arena arena = {0};
     bh_error error = {""};
     char *text = NULL;
-    bh_status status =
-        length > 0 ? bh_decode(&arena, "fuzz", (const char *)bytes + 1, length - 1, &text, &error) : BIOHEAT_OK;
-    /* Files of the machine stay out of it. */
+    bh_status status = bh_decode(&arena, "fuzz", (const char *)bytes + 1, length - 1, &text, &error);
+    /* Input that could name a file is skipped, so that the fuzzer opens none. */
     if (text && status == BIOHEAT_OK && !strstr(text, "include") && !strstr(text, "file"))
         status = read_text(&arena, bytes[0], text, &error);
     if (status != BIOHEAT_OK && !*error.message)

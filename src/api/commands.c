@@ -1,6 +1,9 @@
 /* The public functions that carry out a command. Each packs its arguments into a request, and hands back the reply. */
 #include "api/api.h"
 
+#include "scenario/presets.h"
+#include "scenario/reference.h"
+
 #include <stdlib.h>
 
 static bh_status answer(bh_call *call, bh_command *command, const bh_request *request, bioheat_result *result)

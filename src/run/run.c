@@ -1,6 +1,7 @@
 #include "run/run.h"
 
 #include "output/writers.h"
+#include "scenario/read.h"
 
 #include <math.h>
 #include <omp.h>

@@ -1,34 +1,44 @@
-/* Where a formula or table jumps along one axis, that place becomes an edge, as the bound of a region does. */
+/* Where a formula or table jumps along one axis, that place becomes an edge, as the bound of a region does. The axis of
+ * a march is cut at the points of lines and slices instead. */
+#include "scenario/cuts.h"
+
 #include "formula/switches.h"
-#include "scenario/reader.h"
 
-enum { MOST_CUTS = 64 }; /* per axis; a finer pattern is left to the nodes */
-enum { MOST_STATIONS = 50000 };
+/* Each cut adds a layer of blocks. An axis with more jumps than this gets no cuts, and leaves the pattern to its nodes.
+ */
+enum { MAX_CUTS = 64 };
 
+/* A march keeps its whole cross-section at each station, so their number bounds its memory. */
+enum { MAX_STATIONS = 50000 };
+
+/* Keeps one cut past the limit, to show that there are too many. */
 static void add_cut(bh_numbers *cuts, double x)
 {
     for (int i = 0; i < cuts->count; i++)
         if (cuts->items[i] == x)
             return;
-    if (cuts->count <= MOST_CUTS)
+    if (cuts->count <= MAX_CUTS)
         cuts->items[cuts->count++] = x;
 }
 
 static bh_status cut_by(bh_reader *reader, int axis, const bh_value *value, const bh_node *owner)
 {
     bh_scenario *scenario = reader->scenario;
-    bh_switch_search along = {axis, bh_axis_end(scenario, axis, 0), bh_axis_end(scenario, axis, 1), .only_jumps = true};
-    bh_value found = *value;
     if (!(value->variables & 1U << axis))
         return BIOHEAT_OK;
+    bh_range range = bh_whole_axis(scenario, axis);
+    bh_switch_search along = {.variable = axis, .low = range.low, .high = range.high, .only_jumps = true};
+    bh_value found = *value;
     if (value->kind == BH_FORMULA)
         BH_TRY(bh_blame(bh_find_switches(reader->arena, &found, &reader->scope, &along, reader->error), owner,
                         reader->error));
     const double *points = found.table.points;
-    for (int i = 0; i < found.table.rows; i++)
-        if ((value->kind == BH_FORMULA || (i > 0 && points[i] == points[i - 1])) && points[i] > along.low &&
-            points[i] < along.high)
+    for (int i = 0; i < found.table.rows; i++) {
+        /* A formula jumps at each switch that was found, and a table where two rows share a point. */
+        bool jumps = value->kind == BH_FORMULA || (i > 0 && points[i] == points[i - 1]);
+        if (jumps && points[i] > range.low && points[i] < range.high)
             add_cut(&scenario->grid.axes[axis].cuts, points[i]);
+    }
     return BIOHEAT_OK;
 }
 
@@ -46,15 +56,15 @@ static bh_status cut_axis(bh_reader *reader, int axis)
     return cut_by(reader, axis, &scenario->initial.temperature.value, scenario->initial.node);
 }
 
+/* A march keeps its field at the stations only, so each point of a line or slice gets one. */
 static bh_status add_stations(bh_reader *reader, const bh_extract *extracts, int count, bh_numbers *cuts)
 {
     for (const bh_extract *extract = extracts; extract < extracts + count; extract++) {
         bh_range range = extract->box[reader->scenario->march_axis];
         int points = range.high > range.low ? extract->points : 1;
-        if (cuts->count + points > MOST_STATIONS)
+        if (cuts->count + points > MAX_STATIONS)
             return bh_reject(reader->error, extract->node, "points",
-                             "lines and slices are past the limit of %d points along a march; use fewer",
-                             MOST_STATIONS);
+                             "lines and slices are past the limit of %d points along a march; use fewer", MAX_STATIONS);
         for (int i = 0; i < points; i++)
             cuts->items[cuts->count++] = range.low + (range.high - range.low) * i / bh_max(points - 1, 1);
     }
@@ -67,14 +77,15 @@ bh_status bh_find_cuts(bh_reader *reader)
     for (int axis = 0; axis < BH_AXES; axis++) {
         bh_numbers *cuts = &reader->scenario->grid.axes[axis].cuts;
         bool marches = axis == reader->scenario->march_axis;
-        cuts->items = BH_NEW(reader->arena, double, marches ? MOST_STATIONS : MOST_CUTS + 1);
+        cuts->items = BH_NEW(reader->arena, double, marches ? MAX_STATIONS : MAX_CUTS + 1);
         BH_TRY(bh_arena_status(reader->arena, reader->error));
-        if (marches) { /* it keeps its field at the stations only, so each point of a line or slice gets one */
+        if (marches) {
             BH_TRY(add_stations(reader, output->lines.items, output->lines.count, cuts));
             BH_TRY(add_stations(reader, output->slices.items, output->slices.count, cuts));
         } else if (reader->scenario->axis_names[axis]) {
             BH_TRY(cut_axis(reader, axis));
-            cuts->count = cuts->count > MOST_CUTS ? 0 : cuts->count;
+            if (cuts->count > MAX_CUTS)
+                cuts->count = 0;
         }
     }
     return BIOHEAT_OK;

@@ -1,22 +1,24 @@
-/* One list of all that may vary in sources, boundaries and vessels, for whatever has to follow each of them. */
-#include "scenario/reader.h"
+/* A source gives its strength, a boundary its value, coefficient and ambient, and a vessel its inlet temperature. */
+#include "scenario/drivers.h"
 
 #include <string.h>
+
+enum { VALUES_PER_BOUNDARY = 3 };
 
 static bh_driver *add_driver(bh_scenario *scenario, bh_value *value, const bh_node *owner, const bh_range *box,
                              bh_window window)
 {
     bh_driver *driver = &scenario->drivers.items[scenario->drivers.count++];
-    *driver = (bh_driver){value, owner, .window = window, .face_axis = -1};
+    *driver = (bh_driver){.value = value, .owner = owner, .window = window, .face_axis = -1};
     memcpy(driver->box, box, sizeof driver->box);
     return driver;
 }
 
 static void add_boundary(bh_scenario *scenario, bh_boundary *boundary)
 {
-    bh_value *values[] = {&boundary->value, &boundary->coefficient, &boundary->ambient};
-    const bool is_celsius[] = {boundary->type == BH_TEMPERATURE, false, true};
-    for (int i = 0; i < BH_LENGTH(values); i++) {
+    bh_value *values[VALUES_PER_BOUNDARY] = {&boundary->value, &boundary->coefficient, &boundary->ambient};
+    const bool is_celsius[VALUES_PER_BOUNDARY] = {boundary->type == BH_TEMPERATURE, false, true};
+    for (int i = 0; i < VALUES_PER_BOUNDARY; i++) {
         bh_driver *driver = add_driver(scenario, values[i], boundary->node, boundary->box, boundary->window);
         driver->face_axis = boundary->face.axis;
         driver->face_at = bh_axis_end(scenario, boundary->face.axis, boundary->face.side);
@@ -27,8 +29,8 @@ static void add_boundary(bh_scenario *scenario, bh_boundary *boundary)
 bh_status bh_list_drivers(bh_reader *reader)
 {
     bh_scenario *scenario = reader->scenario;
-    scenario->drivers.items = BH_NEW(
-        reader->arena, bh_driver, scenario->sources.count + 3 * scenario->boundaries.count + scenario->vessels.count);
+    int count = scenario->sources.count + VALUES_PER_BOUNDARY * scenario->boundaries.count + scenario->vessels.count;
+    scenario->drivers.items = BH_NEW(reader->arena, bh_driver, count);
     BH_TRY(bh_arena_status(reader->arena, reader->error));
     for (int i = 0; i < scenario->sources.count; i++) {
         bh_heat_source *source = &scenario->sources.items[i];
@@ -42,10 +44,11 @@ bh_status bh_list_drivers(bh_reader *reader)
         add_boundary(scenario, &scenario->boundaries.items[i]);
     bh_range everywhere[BH_AXES];
     for (int axis = 0; axis < BH_AXES; axis++)
-        everywhere[axis] = (bh_range){false, bh_axis_end(scenario, axis, 0), bh_axis_end(scenario, axis, 1)};
+        everywhere[axis] = bh_whole_axis(scenario, axis);
     for (int i = 0; i < scenario->vessels.count; i++) {
         bh_vessel *vessel = &scenario->vessels.items[i];
-        add_driver(scenario, &vessel->inlet_temperature, vessel->node, everywhere, (bh_window){0})->is_celsius = true;
+        bh_driver *driver = add_driver(scenario, &vessel->inlet_temperature, vessel->node, everywhere, (bh_window){0});
+        driver->is_celsius = true;
     }
     return BIOHEAT_OK;
 }

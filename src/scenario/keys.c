@@ -1,17 +1,16 @@
-/* Every key of the scenario language. Reading, checking, --set and the reference page all follow these tables. */
+/* The keys of a scenario, as one table per group; those of tables and noise are in values.c. Reading and the reference
+ * page both follow these tables. */
+#include "scenario/keys.h"
+
 #include "base/limits.h"
-#include "scenario/reader.h"
+#include "scenario/numbers.h"
+#include "scenario/structure.h"
+#include "scenario/values.h"
+#include "scenario/words.h"
 
 #include <limits.h>
 #include <math.h>
 
-const char *const bh_analysis_names[] = {"transient", "steady", "march", NULL};
-const char *const bh_coordinates_names[] = {"cartesian", "cylindrical", "spherical", NULL};
-const char *const bh_scheme_names[] = {"chebyshev", "compact4", "central2", "fem1", "bem", NULL};
-const char *const bh_boundary_names[] = {"insulated", "temperature", "flux", "convection",
-                                         "radiation", "outflow",     NULL};
-const char *const bh_integrator_names[] = {"ida", "cvode", "arkode", "theta", NULL};
-const char *const bh_linear_names[] = {"auto", "klu", "blocks", "krylov", NULL};
 static const char *const profiles[] = {"plug", "poiseuille", "womersley", NULL};
 static const char *const couplings[] = {"wall", "perfusion", NULL};
 static const char *const source_types[] = {"volume", "plane", "laser", NULL};
@@ -33,6 +32,7 @@ static const char *const flux_laws[] = {"lagged", "gradient", NULL};
 #define VELOCITY QUANTITY("a velocity", "m/s", "m/s or mm/s")
 #define FREQUENCY QUANTITY("a frequency", "1/s", "Hz, 1/s or 1/min")
 
+/* KEY gives the name, type and offset of a key that is named as its member; the help text follows it. */
 #define KEY(owner, member, kind) #member, &bh_type_##kind, offsetof(owner, member)
 #define KEY_AS(name, owner, member, kind) name, &bh_type_##kind, offsetof(owner, member)
 #define GROUP(type, table) (&(const bh_group){table, sizeof(type), NULL})
@@ -44,8 +44,10 @@ static const char *const flux_laws[] = {"lagged", "gradient", NULL};
     {KEY_AS("repeat", owner, window.repeat, group), "Repeats the window `during`; `t` stays absolute.", \
      .group = GROUP(bh_repeat, repeat_keys)}
 
+/* What sources and boundaries may depend on, and what the properties of a material may. */
 enum { FIELD = BH_OF_POSITION | BH_OF_TIME, STATE = BH_OF_POSITION | BH_OF_TEMPERATURE };
 
+/* Each range is wide, since it is there to catch a number given in another common unit, which its text names. */
 static const bh_usual usual_temperature = {-200, 250, "temperatures are in Celsius; for kelvin write \"310 K\""};
 static const bh_usual usual_ambient = {-200, 2500, "temperatures are in Celsius; for kelvin write \"310 K\""};
 static const bh_usual usual_length = {-2.5, 2.5, "lengths are in meters; for millimeters write \"5 mm\""};
@@ -54,19 +56,6 @@ static const bh_usual usual_velocity = {-2.5, 2.5, "velocities are in m/s; for m
 static const bh_usual usual_density = {20, 25000, "densities are in kg/m^3; give the unit if you mean another"};
 static const bh_usual usual_heat = {50, INFINITY, "specific heats are in J/kg/K; for J/g/K write \"4.2 J/g/K\""};
 static const bh_usual usual_perfusion = {0, 0.15, "a plain perfusion is in 1/s; for a mass rate write \"0.5 kg/m^3/s\""};
-
-const bh_group bh_table_group = {(const bh_key[]){
-    {KEY(bh_table_spec, file, text), "CSV file with two columns, relative to the scenario. Its header may give units."},
-    {"points", &bh_type_read_earlier, 0, "The rows themselves, in place of a file: `((0, 37), (\"1 min\", 45))`."},
-    {KEY(bh_table_spec, of, text), "The first column: `t`, `T`, `damage` or a coordinate. By default `t`, or `T` in a material."},
-    {0}}, sizeof(bh_table_spec), NULL};
-
-const bh_group bh_noise_group = {(const bh_key[]){
-    {"mean", &bh_type_read_earlier, 0, "Middle of the uniform distribution.", .required = true},
-    {"spread", &bh_type_read_earlier, 0, "Its half width.", .required = true},
-    {"interval", &bh_type_read_earlier, 0, "Time between draws.", .required = true},
-    {"seed", &bh_type_read_earlier, 0, "A whole number, 1 by default. The same seed gives the same draws."},
-    {0}}, sizeof(bh_table_spec), NULL};
 
 static const bh_key axis_keys[] = {
     {KEY(bh_axis_spec, edges, numbers), "Ends of the segments, rising.", .quantity = LENGTH, .required = true, .usual = &usual_length},

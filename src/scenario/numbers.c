@@ -1,6 +1,8 @@
-/* Reads numbers, quantities with units, formulas and the parameters behind them. */
+/* Text of the form "NUMBER UNIT" is converted to SI, and any other is compiled as a formula. Parameters are evaluated
+ * depth first, so that they may use each other in any order. */
+#include "scenario/numbers.h"
+
 #include "base/limits.h"
-#include "scenario/reader.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -123,6 +125,8 @@ static bh_status read_number(bh_reader *reader, const bh_key *key, bh_node *node
     return BIOHEAT_OK;
 }
 
+const bh_type bh_type_number = {"a number", read_number};
+
 static bh_status read_as(bh_reader *reader, const bh_key *key, const bh_quantity *quantity, bh_node *node,
                          double *value)
 {
@@ -142,11 +146,15 @@ static bh_status read_integer(bh_reader *reader, const bh_key *key, bh_node *nod
     return BIOHEAT_OK;
 }
 
+const bh_type bh_type_integer = {"a whole number", read_integer};
+
 static bh_status read_step(bh_reader *reader, const bh_key *key, bh_node *node, void *field)
 {
     return read_as(reader, key, reader->scenario->analysis == BH_MARCH ? &bh_quantity_length : &bh_quantity_time, node,
                    field);
 }
+
+const bh_type bh_type_step = {"a time, or a length in a march", read_step};
 
 /* A plain number is in minutes, as doses always are; a unit is honored. */
 static bh_status read_minutes(bh_reader *reader, const bh_key *key, bh_node *node, void *field)
@@ -157,6 +165,8 @@ static bh_status read_minutes(bh_reader *reader, const bh_key *key, bh_node *nod
         *minutes /= 60;
     return bh_arena_status(reader->arena, reader->error);
 }
+
+const bh_type bh_type_minutes = {"minutes", read_minutes};
 
 static bh_status read_numbers(bh_reader *reader, const bh_key *key, bh_node *node, void *field)
 {
@@ -169,6 +179,8 @@ static bh_status read_numbers(bh_reader *reader, const bh_key *key, bh_node *nod
         BH_TRY(read_number(reader, key, item, &numbers->items[numbers->count++]));
     return BIOHEAT_OK;
 }
+
+const bh_type bh_type_numbers = {"a list", read_numbers};
 
 static bh_status read_range(bh_reader *reader, const bh_key *key, bh_node *node, void *field)
 {
@@ -183,6 +195,8 @@ static bh_status read_range(bh_reader *reader, const bh_key *key, bh_node *node,
     *(bh_range *)field = (bh_range){true, ends.items[0], ends.items[ends.count - 1]};
     return BIOHEAT_OK;
 }
+
+const bh_type bh_type_range = {"a range", read_range};
 
 static bh_status check_parameter_name(bh_reader *reader, const bh_node *parameter)
 {
@@ -243,10 +257,3 @@ bh_status bh_read_parameters(bh_reader *reader, const bh_node *group)
         BH_TRY(read_parameter(reader, parameter, reader->scenario->parameters.count++, states));
     return BIOHEAT_OK;
 }
-
-const bh_type bh_type_number = {"a number", read_number};
-const bh_type bh_type_integer = {"a whole number", read_integer};
-const bh_type bh_type_numbers = {"a list", read_numbers};
-const bh_type bh_type_range = {"a range", read_range};
-const bh_type bh_type_step = {"a time, or a length in a march", read_step};
-const bh_type bh_type_minutes = {"minutes", read_minutes};

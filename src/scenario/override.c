@@ -1,7 +1,11 @@
-/* --set PATH=VALUE */
+/* The value is parsed as in a file, the path is followed step by step from the root, and the node at its end is
+ * replaced in place. */
+#include "scenario/override.h"
+
 #include "base/limits.h"
+#include "base/text.h"
 #include "input/decode.h"
-#include "scenario/document.h"
+#include "scenario/parse.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -9,6 +13,7 @@
 
 static const char origin[] = "--set";
 
+/* Marks a subtree as coming from --set, and from no line of a file. */
 static void claim(bh_node *node)
 {
     node->file = origin;
@@ -40,16 +45,20 @@ static bh_status parse_value(bh_arena *arena, const char *typed, bh_node **value
             return status;
     }
     for (char *at = text; *at; at++)
-        *at = (char)((unsigned char)*at < ' ' ? ' ' : *at);
+        if ((unsigned char)*at < ' ')
+            *at = ' ';
     *value = bh_node_add(arena, NULL, NULL, BH_STRING);
     BH_TRY(bh_arena_status(arena, error));
     (*value)->text = text;
     return BIOHEAT_OK;
 }
 
+/* The item of a list with this index or name, or NULL. */
 static bh_node *find_item(const bh_node *list, const char *step)
 {
-    long index = step[strspn(step, "0123456789")] ? -1 : strtol(step, NULL, 10), at = 0;
+    bool is_index = step[strspn(step, "0123456789")] == '\0';
+    long index = is_index ? strtol(step, NULL, 10) : -1;
+    long at = 0;
     BH_EACH (item, list) {
         const bh_node *name = bh_node_child(item, "name");
         if (at++ == index || (name && name->text && strcmp(name->text, step) == 0))
@@ -66,6 +75,7 @@ static bool is_key(const char *step)
     return isalpha((unsigned char)*step);
 }
 
+/* Moves `node` one step down the path. A key that is missing is added as an empty group. */
 static bh_status descend(bh_arena *arena, bh_node **node, const char *step, const char *path, bh_error *error)
 {
     bh_node *parent = *node;
@@ -84,9 +94,11 @@ static bh_status descend(bh_arena *arena, bh_node **node, const char *step, cons
         bh_suggestion suggestion = {.typed = step};
         BH_EACH (child, parent)
             bh_suggest(&suggestion, child->name);
-        return bh_fail(error, BIOHEAT_BAD_INPUT, "--set %s: the scenario has no such parameter; %s%s%s", path,
-                       suggestion.best ? "did you mean \"" : "add it to the file first",
-                       suggestion.best ? suggestion.best : "", suggestion.best ? "\"?" : "");
+        if (suggestion.best)
+            return bh_fail(error, BIOHEAT_BAD_INPUT,
+                           "--set %s: the scenario has no such parameter; did you mean \"%s\"?", path, suggestion.best);
+        return bh_fail(error, BIOHEAT_BAD_INPUT,
+                       "--set %s: the scenario has no such parameter; add it to the file first", path);
     }
     *node = bh_node_add(arena, parent, step, BH_GROUP);
     BH_TRY(bh_arena_status(arena, error));
@@ -96,22 +108,30 @@ static bh_status descend(bh_arena *arena, bh_node **node, const char *step, cons
 
 bh_status bh_document_set(bh_arena *arena, bh_node *root, const char *path, const char *value, bh_error *error)
 {
-    bh_node *node = root, *parsed = NULL;
-    char *steps = bh_copy_text(arena, path, strlen(path)), *rest = NULL;
+    bh_node *parsed = NULL;
+    char *steps = bh_copy_text(arena, path, strlen(path));
     BH_TRY(bh_arena_status(arena, error));
     bh_status status = parse_value(arena, value, &parsed, error);
     if (status != BIOHEAT_OK) {
         bh_prefix(error, "%s: ", path);
         return status;
     }
+    bh_node *node = root;
     int depth = 0;
-    for (char *step = strtok_r(steps, ".[]", &rest); step && depth <= BH_MAX_NESTING;
-         step = strtok_r(NULL, ".[]", &rest), depth++)
+    char *rest = NULL;
+    for (char *step = strtok_r(steps, ".[]", &rest); step; step = strtok_r(NULL, ".[]", &rest)) {
         BH_TRY(descend(arena, &node, bh_trim(step), path, error));
+        if (++depth > BH_MAX_NESTING)
+            break;
+    }
     if (node == root || depth > BH_MAX_NESTING)
         return bh_fail(error, BIOHEAT_BAD_INPUT, "--set \"%s\": this is no path; write one like solver.rtol", path);
-    *node =
-        (bh_node){parsed->kind, node->name, parsed->text, parsed->number, .parent = node->parent, .next = node->next};
+    *node = (bh_node){.kind = parsed->kind,
+                      .name = node->name,
+                      .text = parsed->text,
+                      .number = parsed->number,
+                      .parent = node->parent,
+                      .next = node->next};
     BH_EACH (child, parsed)
         bh_node_copy(arena, child, node);
     claim(node);

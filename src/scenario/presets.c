@@ -1,13 +1,14 @@
-/* The tissue library. Its values are those of the IT'IS Foundation's table, rounded to four digits. */
-#include "scenario/reader.h"
+/* The values are those of the IT'IS Foundation's table, rounded to four digits. A preset enters the tree as text with
+ * units, so it is read, checked and printed like any other setting. */
+#include "scenario/presets.h"
 
 #include <strings.h>
 
 typedef struct {
-    const char *name, *row; /* ours, and that in the table */
-    double conductivity, density, specific_heat;
-    double perfusion;      /* ml/min/kg */
-    double metabolic_heat; /* W/kg */
+    const char *name, *row;                      /* ours, and that in the table */
+    double conductivity, density, specific_heat; /* SI */
+    double perfusion;                            /* ml/min/kg */
+    double metabolic_heat;                       /* W/kg */
 } tissue;
 
 /* The table gives blood a nominal perfusion that pins its temperature. Here it has none, since it may flow. */
@@ -38,7 +39,9 @@ static const tissue tissues[] = {
 
 static void add_missing(bh_arena *arena, bh_node *material, const char *key, double value, const char *unit)
 {
-    bh_node *node = bh_node_child(material, key) || value == 0 ? NULL : bh_node_add(arena, material, key, BH_STRING);
+    if (value == 0 || bh_node_child(material, key))
+        return;
+    bh_node *node = bh_node_add(arena, material, key, BH_STRING);
     if (node)
         node->text = bh_format(arena, "%.6g %s", value, unit);
 }

@@ -1,11 +1,16 @@
-/* A tree of settings, written back as a scenario file. */
-#include "scenario/document.h"
+/* Prints by recursive descent. Small groups and lists of plain values take one line; others take a line per member. */
+#include "scenario/print.h"
 
-static int weight(const bh_node *node)
+/* A group or list of at most this many nodes takes one line. More would make the file shorter and its lines longer. */
+enum { MAX_NODES_ON_A_LINE = 8 };
+
+enum { INDENT = 2 };
+
+static int count_nodes(const bh_node *node)
 {
     int total = 1;
     BH_EACH (child, node)
-        total += weight(child);
+        total += count_nodes(child);
     return total;
 }
 
@@ -14,11 +19,11 @@ static void print_node(const bh_node *node, int indent, bh_text *out);
 static void print_children(const bh_node *node, int indent, bh_text *out)
 {
     bool is_group = node->kind == BH_GROUP;
-    bool flat = weight(node) <= 8 || (!is_group && weight(node) == node->count + 1);
+    bool flat = count_nodes(node) <= MAX_NODES_ON_A_LINE || (!is_group && count_nodes(node) == node->count + 1);
     bh_append(out, is_group ? "{" : "(");
     BH_EACH (child, node) {
-        bh_append(out, "%s%*s", flat ? " " : "\n", flat ? 0 : indent + 2, "");
-        print_node(child, indent + 2, out);
+        bh_append(out, "%s%*s", flat ? " " : "\n", flat ? 0 : indent + INDENT, "");
+        print_node(child, indent + INDENT, out);
         bh_append(out, "%s", !is_group && child->next ? "," : "");
     }
     bh_append(out, "%s%*s%s", flat ? " " : "\n", flat ? 0 : indent, "", is_group ? "}" : ")");

@@ -1,22 +1,47 @@
-/* The tables of keys as a Markdown page. */
-#include "scenario/reader.h"
+/* Walks the tables of keys depth first, and writes a Markdown table for each group. */
+#include "scenario/reference.h"
+
+#include "scenario/keys.h"
+#include "scenario/numbers.h"
+#include "scenario/structure.h"
+#include "scenario/values.h"
 
 #include <stdio.h>
 #include <string.h>
+
+static const char *unit_label(const bh_quantity *quantity)
+{
+    if (quantity->is_celsius)
+        return "Celsius";
+    return strcmp(quantity->si, "1") == 0 ? "number" : quantity->si;
+}
+
+static const char *default_label(const bh_key *key)
+{
+    if (key->required)
+        return "required";
+    return key->fallback ? key->fallback : "";
+}
+
+/* What stands for an item of the key in the path of a group. */
+static const char *item_label(const bh_key *key)
+{
+    if (key->type == &bh_type_named)
+        return ".NAME";
+    return key->type == &bh_type_list ? "[]" : "";
+}
 
 static void describe_type(const bh_key *key, bh_text *out)
 {
     static const char *const bounds[] = {"", ", > 0", ", >= 0", ", 0 to 1"};
     static const char *const variables[] = {"position", NULL, NULL, "t", "T", "damage"};
-    for (int i = 0; key->choices && key->choices[i]; i++)
-        bh_append(out, "%s`%s`", i ? ", " : "", key->choices[i]);
+    if (key->choices)
+        for (int i = 0; key->choices[i]; i++)
+            bh_append(out, "%s`%s`", i ? ", " : "", key->choices[i]);
     if (key->type == &bh_type_numbers || key->type == &bh_type_range)
         bh_append(out, "%s, ", key->type->description);
     if (key->quantity)
-        bh_append(out, "%s",
-                  key->quantity->is_celsius             ? "Celsius"
-                  : strcmp(key->quantity->si, "1") != 0 ? key->quantity->si
-                                                        : "number");
+        bh_append(out, "%s", unit_label(key->quantity));
     else if (!key->choices)
         bh_append(out, "%s", key->type->description);
     bh_append(out, "%s", bounds[key->bound]);
@@ -34,7 +59,7 @@ static void describe_group(const bh_group *group, const char *path, bh_text *out
     for (const bh_key *key = group->keys; key->name; key++) {
         bh_append(out, "| `%s` | ", key->name);
         describe_type(key, out);
-        bh_append(out, " | %s | ", key->required ? "required" : key->fallback ? key->fallback : "");
+        bh_append(out, " | %s | ", default_label(key));
         if (key->only)
             bh_append(out, "(%.*s) ", (int)strlen(key->only) - 2, key->only + 1);
         bh_append(out, "%s |\n", key->help);
@@ -42,10 +67,7 @@ static void describe_group(const bh_group *group, const char *path, bh_text *out
     for (const bh_key *key = group->keys; key->name; key++)
         if (key->group) {
             char inner[128];
-            snprintf(inner, sizeof inner, "%s%s%s%s", path, *path ? "." : "", key->name,
-                     key->type == &bh_type_named  ? ".NAME"
-                     : key->type == &bh_type_list ? "[]"
-                                                  : "");
+            snprintf(inner, sizeof inner, "%s%s%s%s", path, *path ? "." : "", key->name, item_label(key));
             describe_group(key->group, inner, out);
         }
 }

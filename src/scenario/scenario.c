@@ -1,72 +1,51 @@
-#include "scenario/reader.h"
+/* The names of the choices, and small queries on the data of a scenario. */
+#include "scenario/scenario.h"
 
 #include <math.h>
-#include <string.h>
 
-/* The names of the axes come first, because keys and formulas everywhere use them. */
-static bh_status find_axes(bh_reader *reader, const bh_node *grid)
-{
-    static const char *const names[][BH_AXES] = {{"x", "y", "z"}, {"r", NULL, "z"}, {"r"}};
-    static const char *const demands[] = {"any of x, y and z", "r and optionally z", "r alone"};
-    bh_scenario *scenario = reader->scenario;
-    bh_node *coordinates = bh_node_child(grid, "coordinates");
-    int system = BH_CARTESIAN;
-    if (coordinates)
-        BH_TRY(bh_type_choice.read(reader, &(bh_key){.choices = bh_coordinates_names}, coordinates, &system));
-    for (int axis = 0; axis < BH_AXES; axis++)
-        if (names[system][axis] && bh_node_child(grid, names[system][axis])) {
-            scenario->axis_names[axis] = reader->scope.variables[axis] = names[system][axis];
-            scenario->dimensions++;
-        }
-    if (!grid || grid->kind != BH_GROUP)
-        return BIOHEAT_OK;
-    const bh_node *stray =
-        scenario->dimensions == 0 || (system != BH_CARTESIAN && !scenario->axis_names[0]) ? grid : NULL;
-    BH_EACH (child, grid)
-        if (strlen(child->name) == 1 && bh_axis_slot(scenario, child->name) < 0)
-            stray = child;
-    if (stray)
-        return bh_reject(reader->error, stray, NULL, "a %s grid has %s; give those axes, or set grid.coordinates",
-                         bh_coordinates_names[system], demands[system]);
-    return BIOHEAT_OK;
-}
+/* Coordinates that differ by less than this share of their axis are the same. It is far above the rounding of units and
+ * formulas, and far below any useful spacing of nodes. */
+static const double RELATIVE_TOLERANCE = 1e-9;
 
-bh_status bh_scenario_read(bh_arena *arena, const bh_node *document, bh_scenario *scenario, bh_warnings *warnings,
-                           bh_error *error)
-{
-    *scenario = (bh_scenario){.title = "", .march_axis = -1};
-    bh_reader reader = {arena, scenario, {arena}, {{[BH_AXES] = "t", "T", "damage"}}, NULL, warnings, error};
-    bh_node *root = bh_node_copy(arena, document, NULL);
-    BH_TRY(bh_arena_status(arena, error));
-    BH_TRY(find_axes(&reader, bh_node_child(root, "grid")));
-    BH_TRY(bh_read_parameters(&reader, bh_node_child(root, "parameters")));
-    BH_TRY(bh_apply_presets(&reader, bh_node_child(root, "materials")));
-    BH_TRY(bh_read_group(&reader, &bh_scenario_group, root, scenario));
-    BH_TRY(bh_check_geometry(&reader));
-    BH_TRY(bh_check_physics(&reader));
-    BH_TRY(bh_list_drivers(&reader));
-    BH_TRY(bh_check_analysis(&reader));
-    BH_TRY(bh_find_cuts(&reader));
-    return bh_arena_status(arena, error);
-}
+const char *const bh_analysis_names[] = {"transient", "steady", "march", NULL};
+const char *const bh_coordinates_names[] = {"cartesian", "cylindrical", "spherical", NULL};
+const char *const bh_scheme_names[] = {"chebyshev", "compact4", "central2", "fem1", "bem", NULL};
+const char *const bh_boundary_names[] = {"insulated", "temperature", "flux", "convection",
+                                         "radiation", "outflow",     NULL};
+const char *const bh_integrator_names[] = {"ida", "cvode", "arkode", "theta", NULL};
+const char *const bh_linear_names[] = {"auto", "klu", "blocks", "krylov", NULL};
 
 double bh_axis_end(const bh_scenario *scenario, int axis, int side)
 {
     const bh_numbers *edges = &scenario->grid.axes[axis].edges;
-    return edges->count ? edges->items[side ? edges->count - 1 : 0] : 0;
+    if (edges->count == 0)
+        return 0;
+    return edges->items[side ? edges->count - 1 : 0];
+}
+
+bh_range bh_whole_axis(const bh_scenario *scenario, int axis)
+{
+    return (bh_range){.low = bh_axis_end(scenario, axis, 0), .high = bh_axis_end(scenario, axis, 1)};
+}
+
+bh_range bh_integration_range(const bh_scenario *scenario)
+{
+    if (scenario->march_axis >= 0)
+        return bh_whole_axis(scenario, scenario->march_axis);
+    return (bh_range){.low = 0, .high = scenario->time.end};
 }
 
 int bh_axis_across(const bh_scenario *scenario, int axis)
 {
-    int across = 0;
-    while (across < BH_AXES - 1 && (across == axis || !scenario->axis_names[across]))
-        across++;
-    return across;
+    for (int across = 0; across < BH_AXES; across++)
+        if (across != axis && scenario->axis_names[across])
+            return across;
+    return BH_AXES - 1;
 }
 
 double bh_axis_tolerance(const bh_scenario *scenario, int axis)
 {
-    return 1e-9 * (bh_axis_end(scenario, axis, 1) - bh_axis_end(scenario, axis, 0));
+    return RELATIVE_TOLERANCE * (bh_axis_end(scenario, axis, 1) - bh_axis_end(scenario, axis, 0));
 }
 
 bool bh_adds_up(const bh_boundary *boundary)
@@ -90,8 +69,11 @@ bool bh_window_contains(const bh_window *window, double t)
 
 double bh_window_next_switch(const bh_window *window, double t)
 {
+    if (!window->during.given)
+        return INFINITY;
     int first = (int)window_index(window, t);
-    for (int i = first; window->during.given && i <= first + 1 && i < bh_max(window->repeat.count, 1); i++) {
+    int last = bh_min(first + 1, bh_max(window->repeat.count, 1) - 1);
+    for (int i = first; i <= last; i++) {
         double start = window->during.low + i * window->repeat.period;
         double end = window->during.high + i * window->repeat.period;
         if (end > t)
@@ -102,11 +84,12 @@ double bh_window_next_switch(const bh_window *window, double t)
 
 void bh_material_values(const bh_material *material, const bh_value *values[BH_PROPERTIES])
 {
-    const bh_value *k = material->conductivity;
-    memcpy(values,
-           (const bh_value *[]){k, k + 1, k + 2, &material->density, &material->specific_heat,
-                                &material->metabolic_heat, &material->perfusion.value},
-           sizeof(const bh_value *[BH_PROPERTIES]));
+    for (int axis = 0; axis < BH_AXES; axis++)
+        values[axis] = &material->conductivity[axis];
+    values[BH_AXES] = &material->density;
+    values[BH_AXES + 1] = &material->specific_heat;
+    values[BH_AXES + 2] = &material->metabolic_heat;
+    values[BH_AXES + 3] = &material->perfusion.value;
 }
 
 unsigned bh_material_variables(const bh_material *material)

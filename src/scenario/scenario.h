@@ -1,9 +1,10 @@
 /* A checked scenario: plain data in SI units and degrees Celsius. keys.c says what each member means.
- * Every struct starts with the node that it was read from, which is NULL if the file leaves the group out.
+ * The struct of a group starts with the node that it was read from, which is NULL if the file leaves the group out.
  * Axes sit in three slots: x, y, z, with r in the slot of x. */
 #ifndef BH_SCENARIO_H
 #define BH_SCENARIO_H
 
+#include "base/warnings.h"
 #include "formula/value.h"
 #include "scenario/document.h"
 #include "scenario/solver.h"
@@ -16,12 +17,21 @@ typedef enum { BH_WALL, BH_PERFUSING } bh_coupling;
 typedef enum { BH_VOLUME, BH_PLANE, BH_LASER } bh_source_type;
 typedef enum { BH_INSULATED, BH_TEMPERATURE, BH_FLUX, BH_CONVECTION, BH_RADIATION, BH_OUTFLOW } bh_boundary_type;
 typedef enum { BH_LAGGED, BH_GRADIENT } bh_flux_law;
-typedef enum { BH_PER_VOLUME, BH_MASS_PER_VOLUME, BH_PER_TISSUE_MASS } bh_perfusion_basis;
+
+/* What a perfusion measures, as its unit tells. */
+typedef enum {
+    BH_PER_VOLUME,      /* blood volume per tissue volume and time, in 1/s */
+    BH_MASS_PER_VOLUME, /* blood mass per tissue volume and time, in kg/(m3 s) */
+    BH_PER_TISSUE_MASS  /* blood volume per tissue mass and time, in m3/(kg s) */
+} bh_perfusion_basis;
 
 /* The names of the choices above, in order, each list ended by NULL. */
-extern const char *const bh_analysis_names[],
-    *const bh_coordinates_names[], *const bh_scheme_names[], *const bh_boundary_names[], *const bh_integrator_names[],
-                                                                                             *const bh_linear_names[];
+extern const char *const bh_analysis_names[];
+extern const char *const bh_coordinates_names[];
+extern const char *const bh_scheme_names[];
+extern const char *const bh_boundary_names[];
+extern const char *const bh_integrator_names[];
+extern const char *const bh_linear_names[];
 
 #define BH_LIST_OF(type)                                                                                               \
     struct {                                                                                                           \
@@ -43,6 +53,8 @@ typedef struct {
     int count;
 } bh_repeat;
 
+/* When something acts: from the start of `during` up to but not at its end, and again each period if it repeats. If
+ * `during` is not given, it always acts. */
 typedef struct {
     bh_range during;
     bh_repeat repeat;
@@ -50,9 +62,10 @@ typedef struct {
 
 typedef struct {
     const bh_node *node;
-    bh_numbers edges, intervals;
+    bh_numbers edges;
+    bh_numbers intervals; /* one per segment, one for all, or none if solver.accuracy chooses */
     bh_scheme_id scheme;
-    bh_numbers cuts; /* where some value jumps */
+    bh_numbers cuts; /* further edges, unsorted: where a value jumps, or where a march must keep its field */
 } bh_axis_spec;
 
 typedef struct {
@@ -70,7 +83,7 @@ typedef struct {
 typedef struct {
     const bh_node *node;
     double porosity, blood_conductivity, dispersion, exchange;
-    bool two_temperatures;
+    bool two_temperatures; /* whether `exchange` was given, so that blood has a temperature of its own */
 } bh_porous;
 
 typedef struct {
@@ -90,7 +103,7 @@ typedef struct {
     bh_perfusion perfusion;
     double flux_lag, gradient_lag, absorption, reflectivity;
     bh_porous porous;
-    bh_arrhenius arrhenius;
+    bh_arrhenius arrhenius; /* its own, or else that of the dose; its node is NULL if there is neither */
 } bh_material;
 
 typedef struct {
@@ -103,7 +116,7 @@ typedef struct {
 typedef struct {
     const bh_node *node;
     const char *name, *material_name;
-    const bh_material *material;
+    const bh_material *material; /* the one so named */
     bh_range box[BH_AXES];
     bh_flow flow;
 } bh_region;
@@ -113,7 +126,7 @@ typedef struct {
     const char *name;
     int axis;
     bh_coupling coupling;
-    bh_range position[BH_AXES];
+    bh_range position[BH_AXES]; /* of a perfusing vessel: a single coordinate on each other axis */
     double radius, mean_velocity, heat_transfer, metabolic_heat, density, specific_heat;
     bh_value inlet_temperature;
 } bh_vessel;
@@ -122,15 +135,16 @@ typedef struct {
     const bh_node *node;
     const char *name, *region_name;
     bh_source_type type;
-    bh_value strength; /* power, flux or irradiance */
-    int axis;          /* of a laser, or normal to a plane */
-    const bh_region *region;
+    bh_value strength;       /* power, flux or irradiance */
+    int axis;                /* of a laser, or normal to a plane */
+    const bh_region *region; /* the one so named; NULL if the box alone bounds the source */
     bh_range box[BH_AXES];
     bh_window window;
 } bh_heat_source;
 
 typedef struct {
-    int axis, side; /* side 0 is the low end */
+    int axis;
+    int side; /* 0 for the low end, 1 for the high end */
 } bh_face;
 
 typedef struct {
@@ -138,23 +152,25 @@ typedef struct {
     const char *name;
     bh_face face;
     bh_boundary_type type;
-    bh_value value, coefficient, ambient;
+    bh_value value; /* the temperature, or the inward flux */
+    bh_value coefficient, ambient;
     double emissivity;
-    bh_range box[BH_AXES];
+    bh_range box[BH_AXES]; /* the part of the face; along the normal it covers the whole axis */
     bh_window window;
 } bh_boundary;
 
 /* A value of a source, boundary or vessel, with where and when it acts. */
 typedef struct {
     bh_value *value;
-    const bh_node *owner;
+    const bh_node *owner; /* the source, boundary or vessel, for messages */
     bh_range box[BH_AXES];
     bh_window window;
-    int face_axis; /* on which it is given at a single coordinate, or -1 */
-    double face_at;
-    bool is_celsius;
+    int face_axis;   /* on which it is given at a single coordinate, or -1 */
+    double face_at;  /* that coordinate */
+    bool is_celsius; /* whether it is a temperature, rather than a flux, power or coefficient */
 } bh_driver;
 
+/* The initial temperature: the steady state, or else the value. */
 typedef struct {
     bool steady;
     bh_value value;
@@ -167,7 +183,8 @@ typedef struct {
 
 typedef struct {
     const bh_node *node;
-    double end, every;
+    double end;         /* 0 unless the run is transient */
+    double every;       /* 0 unless it sets the output times */
     bh_numbers outputs; /* after checking: sorted, and filled from `every` or `end` */
 } bh_time;
 
@@ -220,25 +237,26 @@ typedef struct {
     bh_solver solver;
     bh_output output;
 
+    /* The rest has no keys, but follows from them. */
     BH_LIST_OF(bh_driver) drivers;
     const char *axis_names[BH_AXES]; /* NULL for an axis that the grid lacks */
-    int dimensions;
-    int march_axis; /* -1 unless the analysis is a march */
-    bool march_backwards;
+    int dimensions;                  /* the number of axes that it has */
+    int march_axis;                  /* -1 unless the analysis is a march */
+    bool march_backwards;            /* whether the flow runs from the high end to the low one */
 } bh_scenario;
 
-/* Reads and checks a copy of the document. The scenario lives in the arena, but shares the document's strings. */
+/* See scenario/read.h. The studies still take the declaration from here. */
 bh_status bh_scenario_read(bh_arena *arena, const bh_node *document, bh_scenario *scenario, bh_warnings *warnings,
                            bh_error *error);
 
-/* The reference of all keys, as Markdown. */
-void bh_scenario_reference(bh_text *out);
-
-/* The tissue library as a table, with its source. */
-void bh_list_presets(bh_text *out);
-
 /* The low (side 0) or high end of an axis; 0 if the grid lacks it. */
 double bh_axis_end(const bh_scenario *scenario, int axis, int side);
+
+/* The range that stands for an axis left out of a box. */
+bh_range bh_whole_axis(const bh_scenario *scenario, int axis);
+
+/* What an integrator covers: the time from 0 to the end, or the axis of a march. */
+bh_range bh_integration_range(const bh_scenario *scenario);
 
 /* The first other axis of the grid; the last slot if there is none. */
 int bh_axis_across(const bh_scenario *scenario, int axis);
@@ -249,17 +267,22 @@ double bh_axis_tolerance(const bh_scenario *scenario, int axis);
 /* Whether the condition adds to those before it on its face; any other replaces them. */
 bool bh_adds_up(const bh_boundary *boundary);
 
+/* Whether the window, or one of its repeats, is open at time t. */
 bool bh_window_contains(const bh_window *window, double t);
 
 /* The first start or end after t, or infinity. */
 double bh_window_next_switch(const bh_window *window, double t);
 
-/* All that may vary in a material. */
 enum { BH_PROPERTIES = BH_AXES + 4 };
+
+/* Points to all that may vary in a material: the conductivity along each axis, then density, specific heat, metabolic
+ * heat and perfusion. */
 void bh_material_values(const bh_material *material, const bh_value *values[BH_PROPERTIES]);
 
-/* What the material's properties other than conductivity depend on, and what its conductivity does. */
+/* What the material's properties other than conductivity depend on, as bits BH_OF_... */
 unsigned bh_material_variables(const bh_material *material);
+
+/* What its conductivity depends on, along any axis. */
 unsigned bh_conductivity_variables(const bh_material *material);
 
 /* Blood mass flow per volume x its specific heat, in W/(m3 K). */

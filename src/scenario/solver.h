@@ -2,11 +2,13 @@
 #ifndef BH_SOLVER_H
 #define BH_SOLVER_H
 
+#include "base/warnings.h"
 #include "scenario/document.h"
 
 typedef enum { BH_IDA, BH_CVODE, BH_ARKODE, BH_THETA } bh_integrator_id;
 typedef enum { BH_AUTO, BH_KLU, BH_BLOCKS, BH_KRYLOV } bh_linear_id;
 
+/* Where the refinement for `accuracy` gives up. */
 typedef struct {
     const bh_node *node;
     int unknowns, refinements;
@@ -17,8 +19,12 @@ typedef struct {
     const bh_node *node;
     bh_integrator_id integrator;
     bh_linear_id linear;
-    double rtol, atol, theta, step, accuracy;
-    int max_order, threads;
+    double rtol, atol;
+    double theta;    /* the weight of the new time level in the theta method */
+    double step;     /* of the theta method, in seconds or in meters of a march; 0 if left out */
+    double accuracy; /* in kelvins; 0 for one run on the given grid */
+    int max_order;   /* 0 if left out */
+    int threads;     /* 0 for all cores */
     bh_budget budget;
 } bh_solver;
 

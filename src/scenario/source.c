@@ -1,3 +1,5 @@
+/* A one-pass scanner that copies the text token by token. It keeps every line end, and starts a new span wherever it
+ * enters or leaves a file, so that each output line can be traced back. */
 #include "scenario/source.h"
 
 #include "base/limits.h"
@@ -10,8 +12,10 @@
 
 typedef struct {
     bh_source *source;
-    const char *file, *at;
-    int line, depth;
+    const char *file;
+    const char *at; /* the next byte to scan */
+    int line;
+    int depth; /* of includes */
     bh_error *error;
 } scanner;
 
@@ -23,7 +27,8 @@ static bh_status scan(scanner *s);
 static void emit(scanner *s, char c)
 {
     bh_append_bytes(&s->source->text, &c, 1);
-    s->source->lines += c == '\n';
+    if (c == '\n')
+        s->source->lines++;
 }
 
 static void start_span(scanner *s)
@@ -31,7 +36,7 @@ static void start_span(scanner *s)
     bh_span *span = BH_NEW(s->source->text.arena, bh_span, 1);
     if (!span)
         return;
-    *span = (bh_span){s->source->spans, s->file, s->source->lines + 1, s->line};
+    *span = (bh_span){.earlier = s->source->spans, .file = s->file, .from = s->source->lines + 1, .line = s->line};
     s->source->spans = span;
 }
 
@@ -67,7 +72,8 @@ static bh_status skip_blanks(scanner *s)
     }
 }
 
-/* Bytes of the quotation mark at the start of text; `family` tells which marks pair up. */
+/* Bytes of the quotation mark at the start of text. Marks pair up within a family: straight double ones ('"'),
+ * typographic double ones ('d') and single ones ('s'). */
 static size_t quote_length(const char *text, char *family)
 {
     static const struct {
@@ -94,7 +100,8 @@ static bh_status scan_string(scanner *s, bh_text *out, bool escape)
             s->at += length;
             return BIOHEAT_OK;
         }
-        s->at += *s->at == '\\' && (s->at[1] == '"' || s->at[1] == '\\');
+        if (*s->at == '\\' && (s->at[1] == '"' || s->at[1] == '\\'))
+            s->at++;
         if (escape && (*s->at == '"' || *s->at == '\\'))
             bh_append_bytes(out, "\\", 1);
         bh_append_bytes(out, (unsigned char)*s->at < ' ' ? " " : s->at, 1);
@@ -106,14 +113,16 @@ static bh_status scan_include(scanner *s)
 {
     bh_source *source = s->source;
     bh_text name = {.arena = source->text.arena};
-    char family, *text = NULL;
+    char family;
+    char *text = NULL;
     s->at += strlen("@include");
     BH_TRY(skip_blanks(s));
     if (!quote_length(s->at, &family))
         return REJECT(s, "@include needs a file name in quotes, as in %s", "@include \"materials.cfg\"");
     BH_TRY(scan_string(s, &name, false));
     s->at += strspn(s->at, " \t");
-    s->at += *s->at == ';';
+    if (*s->at == ';')
+        s->at++;
     if (s->depth == BH_MAX_INCLUDE_DEPTH || ++source->includes > BH_MAX_INCLUDES)
         return REJECT(s, "past the limit of %d includes, %d deep; does a file include itself?", BH_MAX_INCLUDES,
                       BH_MAX_INCLUDE_DEPTH);
@@ -125,11 +134,13 @@ static bh_status scan_include(scanner *s)
         return status;
     }
     emit(s, '\n');
-    BH_TRY(scan(&(scanner){source, path, text, 1, s->depth + 1, s->error}));
+    BH_TRY(scan(
+        &(scanner){.source = source, .file = path, .at = text, .line = 1, .depth = s->depth + 1, .error = s->error}));
     start_span(s);
     return BIOHEAT_OK;
 }
 
+/* Writes each number with an exponent and all its digits, so that libconfig takes it as a float and loses nothing. */
 static bh_status scan_number(scanner *s)
 {
     char typed[80];
@@ -154,12 +165,17 @@ static bh_status scan_number(scanner *s)
     return BIOHEAT_OK;
 }
 
+/* Counts nesting and settings against their limits, blanks out a trailing comma, and turns an array into a list. */
 static bh_status scan_punctuation(scanner *s)
 {
     char c = *s->at++;
     bh_source *source = s->source;
-    source->nesting += (strchr("([{", c) != NULL) - (strchr(")]}", c) != NULL);
-    source->settings += c == '=' || c == ':' || c == '{';
+    if (strchr("([{", c))
+        source->nesting++;
+    if (strchr(")]}", c))
+        source->nesting--;
+    if (strchr("=:{", c))
+        source->settings++;
     if (source->nesting > BH_MAX_NESTING || source->settings > BH_MAX_SETTINGS)
         return REJECT(s, "past the limit of %d settings, nested %d deep; check the brackets", BH_MAX_SETTINGS,
                       BH_MAX_NESTING);
@@ -169,8 +185,12 @@ static bh_status scan_punctuation(scanner *s)
         BH_TRY(skip_blanks(s));
         if ((*s->at == ')' || *s->at == ']') && source->text.length > comma_at)
             source->text.data[comma_at] = ' ';
+    } else if (c == '[') {
+        emit(s, '(');
+    } else if (c == ']') {
+        emit(s, ')');
     } else {
-        emit(s, (char)(c == '[' ? '(' : c == ']' ? ')' : c));
+        emit(s, c);
     }
     return BIOHEAT_OK;
 }
@@ -196,7 +216,7 @@ static bh_status scan_token(scanner *s)
     if (strchr("=:;,()[]{}", *s->at))
         return scan_punctuation(s);
     int length = 1;
-    while (((unsigned char)s->at[length] & 0xc0) == 0x80)
+    while (((unsigned char)s->at[length] & 0xc0) == 0x80) /* the rest of a UTF-8 character */
         length++;
     return REJECT(s, "unexpected \"%.*s\"; names are plain ASCII, and units and formulas go in quotes", length, s->at);
 }
@@ -222,5 +242,5 @@ static bh_status scan(scanner *s)
 
 bh_status bh_source_append(bh_source *source, const char *file, const char *text, bh_error *error)
 {
-    return scan(&(scanner){source, file, text, 1, 0, error});
+    return scan(&(scanner){.source = source, .file = file, .at = text, .line = 1, .error = error});
 }

@@ -14,9 +14,11 @@ typedef struct bh_span {
 /* Start as {.text.arena = arena}. */
 typedef struct {
     bh_text text;
-    bh_span *spans;
-    size_t bytes_read;
-    int lines, includes, settings, nesting;
+    bh_span *spans;         /* the newest first */
+    size_t bytes_read;      /* from all files */
+    int lines;              /* of the rewritten text */
+    int includes, settings; /* seen so far */
+    int nesting;            /* brackets that are open */
 } bh_source;
 
 /* Appends decoded text: expands @include, drops comments and trailing commas, turns arrays into lists and all

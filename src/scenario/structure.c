@@ -1,26 +1,22 @@
-/* Reads groups, lists, names and choices by the tables of keys. */
-#include "scenario/reader.h"
+/* Walks the tree of settings and the tables of keys together, and lets the type of each key fill the field at its
+ * offset. */
+#include "scenario/structure.h"
 
 #include <stdio.h>
 #include <string.h>
-#include <strings.h>
 
+/* Every BH_LIST_OF has this layout. */
 typedef BH_LIST_OF(char) any_list;
-
-int bh_axis_slot(const bh_scenario *scenario, const char *name)
-{
-    for (int axis = 0; axis < BH_AXES; axis++)
-        if (scenario->axis_names[axis] && strcasecmp(scenario->axis_names[axis], name) == 0)
-            return axis;
-    return -1;
-}
 
 /* The name that the key has for this axis; NULL if it has none. Plain keys count as axis 0. */
 static const char *key_name(const bh_reader *reader, const bh_key *key, int axis)
 {
-    return key->stride ? reader->scenario->axis_names[axis] : axis == 0 ? key->name : NULL;
+    if (key->stride)
+        return reader->scenario->axis_names[axis];
+    return axis == 0 ? key->name : NULL;
 }
 
+/* Whether the key exists with this choice of the selector. */
 static bool belongs(const bh_key *key, const char *selected)
 {
     char word[32];
@@ -28,46 +24,65 @@ static bool belongs(const bh_key *key, const char *selected)
     return !key->only || strstr(key->only, word);
 }
 
+static bool has_name(const bh_reader *reader, const bh_key *key, const char *name)
+{
+    for (int axis = 0; axis < BH_AXES; axis++)
+        if (key_name(reader, key, axis) && strcmp(key_name(reader, key, axis), name) == 0)
+            return true;
+    return false;
+}
+
+/* Lists the keys that the group takes with this choice of its selector, and offers each to the suggestion. */
+static const char *list_keys(const bh_reader *reader, const bh_group *group, const char *selected,
+                             bh_suggestion *suggestion)
+{
+    bh_text known = {.arena = reader->arena};
+    for (const bh_key *key = group->keys; key->name; key++)
+        for (int axis = 0; axis < BH_AXES; axis++) {
+            const char *name = key_name(reader, key, axis);
+            if (name && belongs(key, selected)) {
+                bh_suggest(suggestion, name);
+                bh_append(&known, "%s%s", known.length ? ", " : "", name);
+            }
+        }
+    return bh_text_string(&known);
+}
+
 static bh_status check_known(bh_reader *reader, const bh_group *group, const bh_node *child, const char *selected)
 {
-    const bh_key *other = NULL;
-    bh_suggestion suggestion = {.typed = child->name};
-    bh_text known = {.arena = reader->arena};
-    for (int pass = 0; pass < 2; pass++)
-        for (const bh_key *key = group->keys; key->name; key++)
-            for (int axis = 0; axis < BH_AXES; axis++) {
-                const char *name = key_name(reader, key, axis);
-                if (name && strcmp(name, child->name) == 0 && belongs(key, selected))
-                    return BIOHEAT_OK;
-                if (name && strcmp(name, child->name) == 0)
-                    other = key;
-                if (name && pass == 1 && belongs(key, selected)) {
-                    bh_suggest(&suggestion, name);
-                    bh_append(&known, "%s%s", known.length ? ", " : "", name);
-                }
-            }
+    bool of_other_choice = false;
+    for (const bh_key *key = group->keys; key->name; key++)
+        if (has_name(reader, key, child->name)) {
+            if (belongs(key, selected))
+                return BIOHEAT_OK;
+            of_other_choice = true;
+        }
     /* A profile may be swapped by --set, so the keys of the others stay. */
-    if (other && strcmp(group->selector, "profile") == 0 && bh_node_child(child->parent, "profile"))
+    bool by_profile = group->selector && strcmp(group->selector, "profile") == 0;
+    if (of_other_choice && by_profile && bh_node_child(child->parent, "profile"))
         return BIOHEAT_OK;
-    if (other)
+    bh_suggestion suggestion = {.typed = child->name};
+    const char *known = list_keys(reader, group, selected, &suggestion);
+    if (of_other_choice)
         return bh_reject(reader->error, child, NULL, "the %s \"%s\" has no such key; it takes %s", group->selector,
-                         selected, bh_text_string(&known));
+                         selected, known);
     if (suggestion.best)
         return bh_reject(reader->error, child, NULL, "unknown key; did you mean \"%s\"?", suggestion.best);
-    return bh_reject(reader->error, child, NULL, "unknown key; the keys here are %s", bh_text_string(&known));
+    return bh_reject(reader->error, child, NULL, "unknown key; the keys here are %s", known);
 }
 
 static bh_status read_key(bh_reader *reader, const bh_key *key, const char *name, bh_node *node, void *field)
 {
     bh_node *child = bh_node_child(node, name);
-    bh_node fallback = {BH_STRING, name, key->fallback, .file = "default", .parent = node};
+    bh_node fallback = {.kind = BH_STRING, .name = name, .text = key->fallback, .file = "default", .parent = node};
     if (child || key->fallback)
         return key->type->read(reader, key, child ? child : &fallback, field);
     if (key->required && node)
         return bh_reject(reader->error, node, name, "this key is missing; add it, as %s",
                          key->quantity ? key->quantity->name : key->type->description);
-    if (key->type == &bh_type_list) /* as an empty one, whose items still point somewhere */
-        return key->type->read(reader, key, &(bh_node){BH_LIST, name, .parent = node}, field);
+    /* A list that is left out is read as an empty one, so that its items still point somewhere. */
+    if (key->type == &bh_type_list)
+        return key->type->read(reader, key, &(bh_node){.kind = BH_LIST, .name = name, .parent = node}, field);
     return key->type == &bh_type_group ? bh_read_group(reader, key->group, NULL, field) : BIOHEAT_OK;
 }
 
@@ -76,9 +91,10 @@ bh_status bh_read_group(bh_reader *reader, const bh_group *group, bh_node *node,
     if (node && node->kind != BH_GROUP)
         return bh_reject(reader->error, node, NULL, "expected a group; write { key = value; ... }");
     *(const bh_node **)target = node;
+    /* The selector comes first, since it decides which other keys there are. */
     const char *selected = "";
-    for (const bh_key *key = group->keys; key->name && group->selector; key++)
-        if (strcmp(key->name, group->selector) == 0) {
+    for (const bh_key *key = group->keys; key->name; key++)
+        if (group->selector && strcmp(key->name, group->selector) == 0) {
             int *choice = (int *)((char *)target + key->offset);
             BH_TRY(read_key(reader, key, key->name, node, choice));
             selected = key->choices[*choice];
@@ -99,10 +115,14 @@ static bh_status read_group(bh_reader *reader, const bh_key *key, bh_node *node,
     return bh_read_group(reader, key->group, node, field);
 }
 
+const bh_type bh_type_group = {"a group", read_group};
+
 static bh_status check_unique_name(bh_reader *reader, const bh_node *item)
 {
     const bh_node *name = bh_node_child(item, "name");
-    for (const bh_node *earlier = item->parent->first; name && earlier != item; earlier = earlier->next) {
+    if (!name)
+        return BIOHEAT_OK;
+    for (const bh_node *earlier = item->parent->first; earlier != item; earlier = earlier->next) {
         const bh_node *other = bh_node_child(earlier, "name");
         if (other && strcmp(other->text, name->text) == 0)
             return bh_reject(reader->error, name, NULL, "\"%s\" is already used on line %d; choose another name",
@@ -115,9 +135,10 @@ static bh_status read_items(bh_reader *reader, const bh_key *key, bh_node *node,
 {
     if (key->required && node->count == 0)
         return bh_reject(reader->error, node, NULL, "this is empty; give at least one");
-    char *items = bh_allocate(reader->arena, node->count, key->group->size), *item = items;
+    char *items = bh_allocate(reader->arena, node->count, key->group->size);
     BH_TRY(bh_arena_status(reader->arena, reader->error));
     memcpy(list, &(any_list){node->count, items}, sizeof *list);
+    char *item = items;
     BH_EACH (child, node) {
         BH_TRY(bh_read_group(reader, key->group, child, item));
         BH_TRY(check_unique_name(reader, child));
@@ -133,6 +154,8 @@ static bh_status read_list(bh_reader *reader, const bh_key *key, bh_node *node, 
     return read_items(reader, key, node, field);
 }
 
+const bh_type bh_type_list = {"a list of groups", read_list};
+
 static bh_status read_named(bh_reader *reader, const bh_key *key, bh_node *node, void *field)
 {
     if (node->kind != BH_GROUP)
@@ -140,95 +163,12 @@ static bh_status read_named(bh_reader *reader, const bh_key *key, bh_node *node,
     return read_items(reader, key, node, field);
 }
 
-static bh_status read_text(bh_reader *reader, const bh_key *key, bh_node *node, void *field)
-{
-    (void)key;
-    if (node->kind != BH_STRING)
-        return bh_reject(reader->error, node, NULL, "expected text; put it in quotes");
-    *(const char **)field = node->text;
-    return BIOHEAT_OK;
-}
+const bh_type bh_type_named = {"named groups", read_named};
 
-static bh_status read_name(bh_reader *reader, const bh_key *key, bh_node *node, void *field)
-{
-    enum { LONGEST = 120 };
-    BH_TRY(read_text(reader, key, node, field));
-    if (!node->text[strspn(node->text, " ")] || strlen(node->text) > LONGEST)
-        return bh_reject(reader->error, node, NULL, "a name has 1 to %d characters; choose another", LONGEST);
-    return BIOHEAT_OK;
-}
-
-/* The index of the node's text among the options, some of which may be NULL. */
-static bh_status choose(bh_reader *reader, const bh_node *node, const char *const *options, int count, int *chosen)
-{
-    char typed[64];
-    snprintf(typed, sizeof typed, "%s", node->kind == BH_STRING ? node->text : "");
-    bh_plain_symbols(typed);
-    bh_text listed = {.arena = reader->arena};
-    for (*chosen = 0; *chosen < count; ++*chosen)
-        if (options[*chosen] && strcasecmp(options[*chosen], bh_trim(typed)) == 0)
-            return BIOHEAT_OK;
-    for (int i = 0; i < count; i++)
-        if (options[i])
-            bh_append(&listed, "%s\"%s\"", listed.length ? ", " : "", options[i]);
-    return bh_reject(reader->error, node, NULL, "%s%s%s is not a choice here; use one of %s", *typed ? "\"" : "this",
-                     *typed ? node->text : "", *typed ? "\"" : "", bh_text_string(&listed));
-}
-
-static bh_status read_choice(bh_reader *reader, const bh_key *key, bh_node *node, void *field)
-{
-    int count = 0;
-    while (key->choices[count])
-        count++;
-    return choose(reader, node, key->choices, count, field);
-}
-
-static bh_status read_flag(bh_reader *reader, const bh_key *key, bh_node *node, void *field)
-{
-    (void)key;
-    int chosen = node->number != 0;
-    if (node->kind != BH_BOOLEAN)
-        BH_TRY(choose(reader, node, (const char *const[]){"false", "true"}, 2, &chosen));
-    *(bool *)field = chosen;
-    return BIOHEAT_OK;
-}
-
-static bh_status read_axis(bh_reader *reader, const bh_key *key, bh_node *node, void *field)
-{
-    (void)key;
-    return choose(reader, node, reader->scenario->axis_names, BH_AXES, field);
-}
-
-static bh_status read_face(bh_reader *reader, const bh_key *key, bh_node *node, void *field)
-{
-    (void)key;
-    char names[2 * BH_AXES][8];
-    const char *options[2 * BH_AXES] = {0};
-    int chosen;
-    for (int i = 0; i < 2 * BH_AXES; i++)
-        if (reader->scenario->axis_names[i / 2]) {
-            snprintf(names[i], sizeof names[i], "%s_%s", reader->scenario->axis_names[i / 2], i % 2 ? "max" : "min");
-            options[i] = names[i];
-        }
-    BH_TRY(choose(reader, node, options, 2 * BH_AXES, &chosen));
-    *(bh_face *)field = (bh_face){chosen / 2, chosen % 2};
-    return BIOHEAT_OK;
-}
-
-/* For keys whose owner reads them itself. */
 static bh_status read_nothing(bh_reader *reader, const bh_key *key, bh_node *node, void *field)
 {
     (void)reader, (void)key, (void)node, (void)field;
     return BIOHEAT_OK;
 }
 
-const bh_type bh_type_text = {"text", read_text};
-const bh_type bh_type_name = {"a name", read_name};
-const bh_type bh_type_flag = {"true or false", read_flag};
-const bh_type bh_type_choice = {"a choice", read_choice};
-const bh_type bh_type_axis = {"an axis", read_axis};
-const bh_type bh_type_face = {"a face", read_face};
-const bh_type bh_type_group = {"a group", read_group};
-const bh_type bh_type_list = {"a list of groups", read_list};
-const bh_type bh_type_named = {"named groups", read_named};
 const bh_type bh_type_read_earlier = {"a setting", read_nothing};

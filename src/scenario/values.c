@@ -1,7 +1,12 @@
-/* Reads values that vary: formulas, tables and noise. */
+/* A group with a mean or a spread is noise, and any other group is a table, given inline or in a CSV file. All else is
+ * left to numbers.c. */
+#include "scenario/values.h"
+
 #include "input/decode.h"
 #include "input/sheet.h"
-#include "scenario/reader.h"
+#include "scenario/numbers.h"
+#include "scenario/structure.h"
+#include "scenario/words.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -9,6 +14,27 @@
 #include <strings.h>
 
 static const bh_quantity pure = {"a pure number", "1", "no unit", false};
+
+/* The struct behind bh_table_group and bh_noise_group. */
+typedef struct {
+    const bh_node *node;
+    const char *file, *of;
+} bh_table_spec;
+
+/* clang-format off */
+const bh_group bh_table_group = {(const bh_key[]){
+    {"file", &bh_type_text, offsetof(bh_table_spec, file), "CSV file with two columns, relative to the scenario. Its header may give units."},
+    {"points", &bh_type_read_earlier, 0, "The rows themselves, in place of a file: `((0, 37), (\"1 min\", 45))`."},
+    {"of", &bh_type_text, offsetof(bh_table_spec, of), "The first column: `t`, `T`, `damage` or a coordinate. By default `t`, or `T` in a material."},
+    {0}}, sizeof(bh_table_spec), NULL};
+
+const bh_group bh_noise_group = {(const bh_key[]){
+    {"mean", &bh_type_read_earlier, 0, "Middle of the uniform distribution.", .required = true},
+    {"spread", &bh_type_read_earlier, 0, "Its half width.", .required = true},
+    {"interval", &bh_type_read_earlier, 0, "Time between draws.", .required = true},
+    {"seed", &bh_type_read_earlier, 0, "A whole number, 1 by default. The same seed gives the same draws."},
+    {0}}, sizeof(bh_table_spec), NULL};
+/* clang-format on */
 
 static bh_status read_member(bh_reader *reader, bh_key key, bh_node *node, double *value)
 {
@@ -72,10 +98,11 @@ static void detach_from_folder(bh_reader *reader, bh_node *file, const char *pat
     }
     *file = (bh_node){BH_LIST,           "points", .file = file->file, .line = file->line, .parent = file->parent,
                       .next = file->next};
+    bh_node_kind value_kind = unit ? BH_STRING : BH_NUMBER;
     for (int i = 0; i < table->rows; i++) {
         bh_node *row = bh_node_add(reader->arena, file, NULL, BH_LIST);
         bh_node *point = row ? bh_node_add(reader->arena, row, NULL, BH_NUMBER) : NULL;
-        bh_node *value = row ? bh_node_add(reader->arena, row, NULL, unit ? BH_STRING : BH_NUMBER) : NULL;
+        bh_node *value = row ? bh_node_add(reader->arena, row, NULL, value_kind) : NULL;
         if (!point || !value)
             return;
         point->number = table->points[i];
@@ -112,9 +139,23 @@ static bh_status read_file_rows(bh_reader *reader, const bh_key *key, const bh_q
                     sheet.lines[i], values[i]);
     }
     *table = (bh_table){sheet.rows, points, values};
-    detach_from_folder(reader, file, path, table,
-                       *sheet.units[1] ? key->quantity->is_celsius ? "C" : key->quantity->si : NULL);
+    const char *unit = key->quantity->is_celsius ? "C" : key->quantity->si;
+    detach_from_folder(reader, file, path, table, *sheet.units[1] ? unit : NULL);
     return bh_arena_status(reader->arena, reader->error);
+}
+
+static const bh_quantity *quantity_of(unsigned variable)
+{
+    switch (variable) {
+    case BH_OF_TIME:
+        return &bh_quantity_time;
+    case BH_OF_TEMPERATURE:
+        return &bh_quantity_temperature;
+    case BH_OF_DAMAGE:
+        return &pure;
+    default:
+        return &bh_quantity_length;
+    }
 }
 
 static bh_status read_table(bh_reader *reader, const bh_key *key, bh_node *node, bh_value *value)
@@ -128,10 +169,7 @@ static bh_status read_table(bh_reader *reader, const bh_key *key, bh_node *node,
     if (!value->variables)
         return bh_reject(reader->error, node, "of", "this value cannot depend on \"%s\"; name the table's first column",
                          spec.of);
-    const bh_quantity *argument = value->variables == BH_OF_TIME          ? &bh_quantity_time
-                                  : value->variables == BH_OF_TEMPERATURE ? &bh_quantity_temperature
-                                  : value->variables == BH_OF_DAMAGE      ? &pure
-                                                                          : &bh_quantity_length;
+    const bh_quantity *argument = quantity_of(value->variables);
     bh_node *rows = bh_node_child(node, "points"), *file = bh_node_child(node, "file");
     if (!rows == !file)
         return bh_reject(reader->error, node, NULL, "a table has either a file or points; give one of the two");

@@ -1,0 +1,19 @@
+/* The messages for a link that leads nowhere, each with its likeliest remedy. */
+#include "scenario/check/links.h"
+
+bh_status bh_need_blood(bh_reader *reader, const bh_node *node, const char *key)
+{
+    if (reader->scenario->blood.node)
+        return BIOHEAT_OK;
+    return bh_reject(reader->error, node, key,
+                     "this needs the properties of blood; add blood = { density; specific_heat; temperature; }");
+}
+
+bh_status bh_reject_name(bh_reader *reader, const bh_node *node, const char *key, const bh_suggestion *suggestion)
+{
+    if (suggestion->best)
+        return bh_reject(reader->error, node, key, "there is no %s \"%s\"; did you mean \"%s\"?", key,
+                         suggestion->typed, suggestion->best);
+    return bh_reject(reader->error, node, key, "there is no %s \"%s\"; define it under %ss", key, suggestion->typed,
+                     key);
+}

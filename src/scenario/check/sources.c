@@ -1,0 +1,69 @@
+/* A plane source is flat on exactly one axis, and any other is a solid box. A laser runs along all of a straight axis.
+ */
+#include "scenario/check/sources.h"
+
+#include "scenario/check/box.h"
+#include "scenario/check/links.h"
+
+#include <string.h>
+
+static bh_status place_source(bh_reader *reader, bh_heat_source *source)
+{
+    if (source->type != BH_PLANE)
+        return bh_fill_solid_box(reader, source->node, source->box);
+    unsigned flat;
+    BH_TRY(bh_fill_box(reader, source->node, source->box, &flat));
+    if (__builtin_popcount(flat) != 1)
+        return bh_reject(reader->error, source->node, NULL,
+                         "a plane lies at a single coordinate on exactly one axis; write one like x = \"21 mm\"");
+    source->axis = __builtin_ctz(flat);
+    if (bh_is_symmetry_axis(reader->scenario, source->axis, source->box[source->axis].low))
+        return bh_reject(reader->error, source->node, "r", "r = 0 has no area; move the plane, or use a volume source");
+    return BIOHEAT_OK;
+}
+
+bh_status bh_place_sources(bh_reader *reader)
+{
+    for (int i = 0; i < reader->scenario->sources.count; i++)
+        BH_TRY(place_source(reader, &reader->scenario->sources.items[i]));
+    return BIOHEAT_OK;
+}
+
+static bh_status check_laser(bh_reader *reader, const bh_heat_source *source)
+{
+    const bh_scenario *scenario = reader->scenario;
+    if (bh_is_radial(scenario, source->axis))
+        return bh_reject(reader->error, source->node, "axis", "a beam cannot run along r; use z, or a volume source");
+    if (source->box[source->axis].given)
+        return bh_reject(reader->error, source->node, scenario->axis_names[source->axis],
+                         "the beam runs along all of this axis; remove the range");
+    for (int i = 0; i < scenario->regions.count; i++)
+        if (scenario->regions.items[i].material->absorption > 0)
+            return BIOHEAT_OK;
+    bh_warn(reader->warnings, "%s: no material has an absorption, so the laser heats nothing",
+            bh_node_place(source->node, NULL).text);
+    return BIOHEAT_OK;
+}
+
+static bh_status check_source(bh_reader *reader, bh_heat_source *source)
+{
+    const bh_scenario *scenario = reader->scenario;
+    if (source->type == BH_LASER)
+        return check_laser(reader, source);
+    if (!source->region_name)
+        return BIOHEAT_OK;
+    bh_suggestion suggestion = {.typed = source->region_name};
+    for (int i = 0; i < scenario->regions.count; i++) {
+        bh_suggest(&suggestion, scenario->regions.items[i].name);
+        if (strcmp(scenario->regions.items[i].name, source->region_name) == 0)
+            source->region = &scenario->regions.items[i];
+    }
+    return source->region ? BIOHEAT_OK : bh_reject_name(reader, source->node, "region", &suggestion);
+}
+
+bh_status bh_check_sources(bh_reader *reader)
+{
+    for (int i = 0; i < reader->scenario->sources.count; i++)
+        BH_TRY(check_source(reader, &reader->scenario->sources.items[i]));
+    return BIOHEAT_OK;
+}
