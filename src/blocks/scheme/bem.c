@@ -1,18 +1,34 @@
-/* Boundary elements for  -div grad u + m^2 u = s  on a cylindrical shell, with the fundamental solution
+/* Boundary elements for  -div grad u + m^2 u = s  on a cylindrical shell a < r < b, with the fundamental solution
  *
  *     T*(xi, r) = sgn(r - xi) X(r, xi) / 2,      X(a, b) = K0(m a) I0(m b) - I0(m a) K0(m b).
  *
- * With the source point at each end in turn, the boundary-integral equation gives the end fluxes from the end values.
- * Each cell is one such shell, so a uniform source is exact on any number of cells. */
-#include "base/limits.h"
+ * With the source point at each face in turn, the boundary-integral equation gives the fluxes at the faces from the
+ * values there. In the terms of bh_shell,
+ *
+ *     conductance = 1 / X(a, b),
+ *     volumes[0] = integral of r X(r, b) / X(a, b) dr,      volumes[1] = integral of r X(a, r) / X(a, b) dr.
+ *
+ * Without perfusion, X(a, b) = log(b / a). Each cell is one such shell, so a uniform source is exact on any number of
+ * cells. The Bessel functions are used in their exponentially scaled forms, which cannot overflow. */
+#include "blocks/scheme/bem.h"
+
 #include "blocks/scheme/uniform.h"
 
 #include <gsl/gsl_integration.h>
 #include <gsl/gsl_sf_bessel.h>
 #include <math.h>
 
-/* Below this m r, perfusion is lost in rounding. */
-#define UNPERFUSED 1e-8
+/* Perfusion acts through (m r)^2, so below this m r it is lost in rounding. */
+static const double UNPERFUSED = 1e-8;
+
+/* Below this m (b - a), the closed form of the volumes loses digits by cancellation, and quadrature takes its place. */
+static const double THIN_SHELL = 1;
+
+/* Below this q = (m b / 2)^2, four terms give I0(m b) - 1 to rounding: the next is q^4 / 14400 of the first. */
+static const double AXIS_SERIES_LIMIT = 1e-3;
+
+/* Within this share of a cell, a point counts as a node, since the shell between the two would have no thickness. */
+static const double ON_NODE = 1e-9;
 
 /* X(a, b) exp(-m (b - a)), which cannot overflow. */
 static double scaled_cross(double a, double b, double m)
@@ -23,7 +39,7 @@ static double scaled_cross(double a, double b, double m)
            gsl_sf_bessel_I0_scaled(m * a) * gsl_sf_bessel_K0_scaled(m * b) * exp(-2 * m * (b - a));
 }
 
-/* The integrals of r T* dr. Their closed form cancels where m (b - a) is small, so this takes Gauss points in log r. */
+/* Adds the volumes to a shell whose conductance is set, by Gauss-Legendre quadrature in log r. */
 static void integrate_kernel(double a, double b, double m, bh_shell *shell)
 {
     enum { POINTS = 20 }; /* GSL holds this rule in a constant table, so that "alloc" allocates nothing */
@@ -41,15 +57,18 @@ static void integrate_kernel(double a, double b, double m, bh_shell *shell)
 bh_shell bh_bem_shell(double a, double b, double decay)
 {
     double m = decay * b < UNPERFUSED ? 0 : decay;
-    if (a == 0)
-        return (bh_shell){
-            0, {0, m == 0 ? b * b / 2 : b * gsl_sf_bessel_I1_scaled(m * b) / (m * gsl_sf_bessel_I0_scaled(m * b))}};
-    double cross = scaled_cross(a, b, m), fade = exp(-m * (b - a));
-    bh_shell shell = {fade / cross};
-    if (m * (b - a) < 1) {
+    if (a == 0) { /* A solid cylinder has only its outer face, with the volume b I1(m b) / (m I0(m b)). */
+        double volume = m == 0 ? b * b / 2 : b * gsl_sf_bessel_I1_scaled(m * b) / (m * gsl_sf_bessel_I0_scaled(m * b));
+        return (bh_shell){.conductance = 0, .volumes = {0, volume}};
+    }
+    double cross = scaled_cross(a, b, m);
+    double fade = exp(-m * (b - a));
+    bh_shell shell = {.conductance = fade / cross};
+    if (m * (b - a) < THIN_SHELL) {
         integrate_kernel(a, b, m, &shell);
         return shell;
     }
+    /* Each integrand is r v with div grad v = m^2 v, so its integral is the difference of r v' / m^2 at the faces. */
     double inner = gsl_sf_bessel_K1_scaled(m * a) * gsl_sf_bessel_I0_scaled(m * b) +
                    gsl_sf_bessel_I1_scaled(m * a) * gsl_sf_bessel_K0_scaled(m * b) * fade * fade;
     double outer = gsl_sf_bessel_I1_scaled(m * b) * gsl_sf_bessel_K0_scaled(m * a) +
@@ -59,11 +78,12 @@ bh_shell bh_bem_shell(double a, double b, double decay)
     return shell;
 }
 
-/* On the axis, g (u(0) - u(b)) + m^2 u(0) = s with g = m^2 / (I0(m b) - 1). */
+/* The row on the axis is  g (u(0) - u(b)) + m^2 u(0) = s. This returns g = m^2 / (I0(m b) - 1). */
 static double axis_coupling(double b, double m)
 {
-    double q = m * b * m * b / 4, fade = exp(-m * b);
-    if (q < 1e-3)
+    double q = m * b * m * b / 4;
+    double fade = exp(-m * b);
+    if (q < AXIS_SERIES_LIMIT)
         return 4 / (b * b * (1 + q / 4 + q * q / 36 + q * q * q / 576));
     return m * m * fade / (gsl_sf_bessel_I0_scaled(m * b) - fade);
 }
@@ -100,18 +120,23 @@ static bh_status build_bem(bh_arena *arena, bh_segment *segment, bh_error *error
     return BIOHEAT_OK;
 }
 
-/* The interior value follows from cutting the cell in two at r; s follows from the row of a node beside it. */
+/* Cuts the cell into two shells at r, whose balance of heat there gives u(r). The source s that this needs follows from
+ * the row of the interior node `middle`. */
 static int interpolate_bem(const bh_segment *segment, double r, int *first, double *weights)
 {
-    int cell = bh_uniform_cell(segment, r), middle = bh_max(cell, 1);
-    double m = segment->decay, nearness = 1e-9 * bh_uniform_step(segment);
-    for (*first = cell; *first <= cell + 1; ++*first)
-        if (fabs(r - segment->nodes[*first]) < nearness) {
+    int cell = bh_uniform_cell(segment, r);
+    int middle = bh_max(cell, 1);
+    double m = segment->decay;
+    for (int node = cell; node <= cell + 1; node++)
+        if (fabs(r - segment->nodes[node]) < ON_NODE * bh_segment_spacing(segment)) {
+            *first = node;
             weights[0] = 1;
             return 1;
         }
-    bh_shell inner = bh_bem_shell(segment->nodes[cell], r, m), outer = bh_bem_shell(r, segment->nodes[cell + 1], m);
-    double volume = inner.volumes[1] + outer.volumes[0], total = inner.conductance + outer.conductance + m * m * volume;
+    bh_shell inner = bh_bem_shell(segment->nodes[cell], r, m);
+    bh_shell outer = bh_bem_shell(r, segment->nodes[cell + 1], m);
+    double volume = inner.volumes[1] + outer.volumes[0];
+    double total = inner.conductance + outer.conductance + m * m * volume;
     *first = middle - 1;
     for (int j = 0; j < 3; j++)
         weights[j] = volume * (bh_matrix_entry(&segment->stiffness, middle, *first + j) + (j == 1 ? m * m : 0)) / total;

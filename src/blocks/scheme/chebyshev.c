@@ -1,8 +1,20 @@
-/* Collocation at the Chebyshev extrema. Rows carry the Clenshaw-Curtis weights, so that they add up to heat. */
-#include "blocks/scheme/scheme.h"
+/* Chebyshev collocation. The solution is the polynomial of degree N through the Chebyshev-Gauss-Lobatto nodes
+ *
+ *     x[i] = low + (high - low) sin^2(pi i / 2N),     i = 0 .. N,
+ *
+ * and the equation holds at each of them. With the barycentric weights b[i] = (-1)^i, halved at both ends, the
+ * differentiation matrix is
+ *
+ *     D[i][j] = (b[j] / b[i]) / (x[i] - x[j]),     D[i][i] = -(sum of the rest of row i),
+ *
+ * and div(k grad u) becomes (D + power / x) diag(k) D u. Each row is weighted by its area and its Clenshaw-Curtis
+ * weight, so that the rows add up to a balance of heat. */
+#include "blocks/scheme/chebyshev.h"
 
 #include <math.h>
-#include <string.h>
+
+/* Within this share of the segment, a point is a node but for rounding, and the barycentric formula may divide by 0. */
+static const double ON_NODE = 1e-15;
 
 static void place_extrema(bh_segment *segment)
 {
@@ -18,7 +30,8 @@ static double barycentric_weight(int degree, int i)
     return (i % 2 ? -1 : 1) * (i == 0 || i == degree ? 0.5 : 1);
 }
 
-/* On an interval of length one. */
+/* On an interval of length one, the weight is  |b[i]| / N (1 - sum over k = 1 .. N/2 of 2 cos(2 pi k i / N) /
+ * (4 k^2 - 1)), where the term with 2 k = N is halved. */
 static double clenshaw_curtis_weight(int degree, int i)
 {
     double sum = 1;
@@ -27,7 +40,8 @@ static double clenshaw_curtis_weight(int degree, int i)
     return fabs(barycentric_weight(degree, i)) * sum / degree;
 }
 
-/* Differences of nodes come from sines, and the diagonal from the row sum: both limit rounding. */
+/* Fills in row i of D, which must be zero. The differences of nodes come from a product of sines, and the diagonal from
+ * the row sum; both limit rounding. */
 static void differentiate(const bh_segment *segment, int i, double *row)
 {
     int degree = segment->count - 1;
@@ -52,8 +66,9 @@ static bh_status build_chebyshev(bh_arena *arena, bh_segment *segment, bh_error 
     segment->end_flux = bh_matrix_create(arena, 2, n, n);
     BH_TRY(bh_arena_status(arena, error));
     for (int i = 0; i < n; i++) {
-        double x = segment->nodes[i], area = bh_segment_row_area(segment, x),
-               *slopes = bh_matrix_row(&segment->gradient, i);
+        double x = segment->nodes[i];
+        double area = bh_segment_row_area(segment, x);
+        double *slopes = bh_matrix_row(&segment->gradient, i);
         double volume = area * (segment->high - segment->low) * clenshaw_curtis_weight(n - 1, i);
         differentiate(segment, i, slopes);
         bh_matrix_place(&segment->mass, i, i);
@@ -61,7 +76,7 @@ static bh_status build_chebyshev(bh_arena *arena, bh_segment *segment, bh_error 
         segment->volumes[i] = segment->mass.values[i] = volume;
         segment->to_points.values[i] = 1;
 
-        /* div q = q' + power q / r, which is (1 + power) q' at r = 0. */
+        /* The divergence of q is q' + power q / r, which l'Hopital's rule makes (1 + power) q' at r = 0. */
         bool on_axis = segment->power > 0 && x == 0;
         for (int j = 0; j < n; j++) {
             bh_matrix_row(&segment->advection[0], i)[j] = bh_matrix_row(&segment->advection[1], i)[j] =
@@ -71,19 +86,22 @@ static bh_status build_chebyshev(bh_arena *arena, bh_segment *segment, bh_error 
         if (segment->power > 0 && !on_axis)
             bh_matrix_row(&segment->divergence, i)[i] -= volume * segment->power / x;
         if (i == 0 || i == n - 1) {
-            segment->areas[i > 0] = area;
+            int side = i == 0 ? 0 : 1;
+            double outward = i == 0 ? -area : area;
+            segment->areas[side] = area;
             for (int j = 0; j < n; j++)
-                bh_matrix_row(&segment->end_flux, i > 0)[j] = (i > 0 ? area : -area) * slopes[j];
+                bh_matrix_row(&segment->end_flux, side)[j] = outward * slopes[j];
         }
     }
     return BIOHEAT_OK;
 }
 
+/* The barycentric formula: the weights are b[j] / (x - x[j]), divided by their sum. */
 static int interpolate_barycentric(const bh_segment *segment, double x, int *first, double *weights)
 {
     double sum = 0;
     for (int j = 0; j < segment->count; j++) {
-        if (fabs(x - segment->nodes[j]) < 1e-15 * (segment->high - segment->low)) {
+        if (fabs(x - segment->nodes[j]) < ON_NODE * (segment->high - segment->low)) {
             *first = j;
             weights[0] = 1;
             return 1;

@@ -1,23 +1,19 @@
-/* Compact differences of fourth order, up to faces and interfaces. On a plane segment the rows come out as
+/* Compact differences of fourth order, up to faces and interfaces. On a plane segment with the spacing h and a constant
+ * k, the rows are Numerov's formula inside, and its one-sided form at an end:
  *
- *     h (f[i-1] + 10 f[i] + f[i+1]) / 12 = k (u[i-1] - 2 u[i] + u[i+1]) / h
- *     h (7 f[0] + 6 f[1] - f[2]) / 24 + k (u[0] - u[1]) / h = heat entering
+ *     h (f[i-1] + 10 f[i] + f[i+1]) / 12 - k (u[i-1] - 2 u[i] + u[i+1]) / h = 0
+ *     h (7 f[0] + 6 f[1] - f[2]) / 24 + k (u[0] - u[1]) / h = heat that enters.
  *
- * Deriving them from hat functions carries the order over to cylinders, spheres and varying k. */
-#include "base/limits.h"
+ * They come from testing with hat functions, with a quadratic for f and a cubic for u. Deriving them so carries the
+ * order over to cylinders, spheres and varying k. */
+#include "blocks/scheme/compact4.h"
+
 #include "blocks/scheme/uniform.h"
 
 static bh_status build_compact4(bh_arena *arena, bh_segment *segment, bh_error *error)
 {
-    BH_TRY(bh_build_hat_mass(arena, segment, 3, error));
+    BH_TRY(bh_build_hat_mass(arena, segment, BH_QUADRATIC_AROUND_NODE, error));
     return bh_build_hat_fluxes(arena, segment, error);
 }
 
-const bh_scheme bh_scheme_compact4 = {
-    .min_intervals = 2,
-    .max_intervals = BH_MAX_NODES,
-    .order = 4,
-    .place_nodes = bh_place_uniformly,
-    .build = build_compact4,
-    .interpolate = bh_interpolate_locally,
-};
+const bh_scheme bh_scheme_compact4 = BH_HAT_SCHEME(4, build_compact4);

@@ -1,14 +1,27 @@
+/* Builds and multiplies matrices of row runs, and sorts them into the forms that have their own kernels. */
 #include "blocks/scheme/matrix.h"
 
 #include <math.h>
 #include <string.h>
 
+/* An entry below this share of the largest in its row is what rounding has left of terms that cancel. */
+static const double NEGLIGIBLE = 1e-14;
+
+/* A matrix of full width counts as dense only above this width. A smaller one may be a stencil on a short segment,
+ * with zeros to trim. */
+enum { WIDEST_STENCIL = 7 };
+
 bh_matrix bh_matrix_create(bh_arena *arena, int rows, int columns, int width)
 {
-    bh_matrix matrix = {rows, columns, bh_min(width, columns), BH_NEW(arena, int, rows), BH_NEW(arena, int, rows)};
+    bh_matrix matrix = {.rows = rows,
+                        .columns = columns,
+                        .width = bh_min(width, columns),
+                        .first = BH_NEW(arena, int, rows),
+                        .count = BH_NEW(arena, int, rows)};
     matrix.values = BH_NEW(arena, double, (size_t)rows *matrix.width);
-    for (int i = 0; i < rows && matrix.count; i++)
-        matrix.count[i] = matrix.width;
+    if (matrix.count)
+        for (int i = 0; i < rows; i++)
+            matrix.count[i] = matrix.width;
     return matrix;
 }
 
@@ -22,6 +35,7 @@ double bh_matrix_entry(const bh_matrix *matrix, int row, int column)
     return column >= matrix->first[row] && column < bh_matrix_end(matrix, row) ? bh_matrix_row(matrix, row)[column] : 0;
 }
 
+/* The columns from *first up to *end that a row of left x right reaches. */
 static void product_run(const bh_matrix *left, const bh_matrix *right, int row, int *first, int *end)
 {
     *first = right->columns;
@@ -35,7 +49,8 @@ static void product_run(const bh_matrix *left, const bh_matrix *right, int row, 
 bh_status bh_matrix_product(bh_arena *arena, const bh_matrix *left, const bh_matrix *right, bh_matrix *product,
                             bh_error *error)
 {
-    int width = 1, first, end;
+    int width = 1;
+    int first, end;
     for (int i = 0; i < left->rows; i++) {
         product_run(left, right, i, &first, &end);
         width = bh_max(width, end - first);
@@ -52,15 +67,18 @@ bh_status bh_matrix_product(bh_arena *arena, const bh_matrix *left, const bh_mat
     return BIOHEAT_OK;
 }
 
+/* Drops negligible entries from both ends of a run, but keeps at least one. */
 static void trim_row(bh_matrix *matrix, int row)
 {
-    double *values = matrix->values + (size_t)row * matrix->width, largest = 0;
-    int skipped = 0, count = matrix->count[row];
+    double *values = matrix->values + (size_t)row * matrix->width;
+    double largest = 0;
+    int skipped = 0;
+    int count = matrix->count[row];
     for (int j = 0; j < count; j++)
         largest = fmax(largest, fabs(values[j]));
-    while (count > 1 && fabs(values[count - 1]) <= 1e-14 * largest)
+    while (count > 1 && fabs(values[count - 1]) <= NEGLIGIBLE * largest)
         values[--count] = 0;
-    while (skipped < count - 1 && fabs(values[skipped]) <= 1e-14 * largest)
+    while (skipped < count - 1 && fabs(values[skipped]) <= NEGLIGIBLE * largest)
         skipped++;
     memmove(values, values + skipped, (count - skipped) * sizeof *values);
     matrix->first[row] += skipped;
@@ -80,7 +98,6 @@ bh_status bh_matrix_finish_dense(bh_arena *arena, bh_matrix *matrix, bh_error *e
 
 bh_status bh_matrix_finish(bh_arena *arena, bh_matrix *matrix, bh_error *error)
 {
-    enum { WIDEST_STENCIL = 7 };
     int n = matrix->rows;
     if (matrix->width == matrix->columns && matrix->width > WIDEST_STENCIL)
         return bh_matrix_finish_dense(arena, matrix, error);
@@ -99,8 +116,9 @@ bh_status bh_matrix_finish(bh_arena *arena, bh_matrix *matrix, bh_error *error)
         bool wide = i == 0 || i == n - 1 || matrix->first[i] < i - 1 || bh_matrix_end(matrix, i) > i + 2;
         if (wide)
             matrix->wide_rows[matrix->wide_count++] = i;
-        for (int k = 0; k < 3 && !wide; k++)
-            matrix->diagonals[(size_t)k * n + i] = bh_matrix_entry(matrix, i, i + k - 1);
+        else
+            for (int k = 0; k < 3; k++)
+                matrix->diagonals[(size_t)k * n + i] = bh_matrix_entry(matrix, i, i + k - 1);
     }
     matrix->form = BH_NEARLY_TRIDIAGONAL;
     return BIOHEAT_OK;
