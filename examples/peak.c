@@ -1,4 +1,5 @@
-/* The peak temperature of a scenario, with one value overridden.
+/* Prints the peak temperature of a scenario with one value overridden. It shows the steps that any client of the
+ * library takes: load, set, run, read the result, and free.
  *
  *     cc peak.c $(pkg-config --cflags --libs bioheat) -o peak
  *     ./peak ../configs/examples/thermocouple.cfg parameters.w '3 kg/m^3/s'
@@ -27,6 +28,7 @@ int main(int count, char **words)
     if (status == BIOHEAT_OK)
         status = bioheat_run(scenario, NULL, show_progress, stderr, &result, &error);
 
+    /* The message is empty after a success. Its padding erases the percentage. */
     fprintf(stderr, "\r%-5s\n", error.message);
     for (size_t i = 0; bioheat_result_warning(result, i); i++)
         fprintf(stderr, "warning: %s\n", bioheat_result_warning(result, i));

@@ -1,9 +1,14 @@
-#include "closed_forms.h"
+/* At each z, the tissue solves  k (r T')' / r - w (T - Ta) + q = 0, whose solutions are modified Bessel functions of
+ * m r with m = sqrt(w / k), or logarithms if w = 0. Seen from the wall, the tissue is then a transfer coefficient in
+ * series with the wall's own, so the blood approaches its final temperature as exp(-z / L), with
+ *
+ *     L = rho c v a (1 / h_wall + 1 / h_tissue) / 2,      where a is the radius of the vessel. */
+#include "cylinder.h"
 
 #include <gsl/gsl_sf_bessel.h>
 #include <math.h>
 
-/* K0(m a) I0(m b) - I0(m a) K0(m b), times exp(-m (b - a)) */
+/* K0(m a) I0(m b) - I0(m a) K0(m b), times exp(-m (b - a)) so that it cannot overflow. */
 static double cross(double m, double a, double b)
 {
     return gsl_sf_bessel_K0_scaled(m * a) * gsl_sf_bessel_I0_scaled(m * b) -
@@ -18,7 +23,8 @@ typedef struct {
 
 static shapes shapes_at(const vessel_cylinder *c, double r)
 {
-    double m = sqrt(c->perfusion / c->conductivity), a = c->inner, b = c->outer;
+    double m = sqrt(c->perfusion / c->conductivity);
+    double a = c->inner, b = c->outer;
     if (m == 0)
         return (shapes){-c->heat * r * r / (4 * c->conductivity), log(b / r) / log(b / a), log(r / a) / log(b / a)};
     return (shapes){c->arterial + c->heat / c->perfusion, cross(m, r, b) / cross(m, a, b) * exp(-m * (r - a)),
@@ -27,7 +33,9 @@ static shapes shapes_at(const vessel_cylinder *c, double r)
 
 static shapes slopes_at_wall(const vessel_cylinder *c)
 {
-    double m = sqrt(c->perfusion / c->conductivity), a = c->inner, b = c->outer, fade = exp(-m * (b - a));
+    double m = sqrt(c->perfusion / c->conductivity);
+    double a = c->inner, b = c->outer;
+    double fade = exp(-m * (b - a));
     if (m == 0)
         return (shapes){-c->heat * a / (2 * c->conductivity), -1 / (a * log(b / a)), 1 / (a * log(b / a))};
     double sum = gsl_sf_bessel_K1_scaled(m * a) * gsl_sf_bessel_I0_scaled(m * b) +
@@ -35,6 +43,7 @@ static shapes slopes_at_wall(const vessel_cylinder *c)
     return (shapes){0, -m * sum / cross(m, a, b), fade / (a * cross(m, a, b))};
 }
 
+/* The heat flux into the tissue for each kelvin by which the wall is above its resting temperature. */
 static double tissue_transfer(const vessel_cylinder *c)
 {
     return -c->conductivity * slopes_at_wall(c).from_wall;
@@ -55,7 +64,8 @@ double cylinder_equilibration_length(const vessel_cylinder *c)
 
 double cylinder_blood(const vessel_cylinder *c, double z)
 {
-    double length = cylinder_equilibration_length(c), far = resting_wall(c) + c->blood_heat * length / c->carried;
+    double length = cylinder_equilibration_length(c);
+    double far = resting_wall(c) + c->blood_heat * length / c->carried;
     return far + (c->inlet - far) * exp(-z / length);
 }
 

@@ -1,11 +1,25 @@
-/* With eta = y / D and theta = kt (T - Ts) / (qs D), both models are a parabola P = p1 eta + C eta^2 / 2 plus a
- * boundary layer s of width 1 / lambda, which is symmetric about eta = H. */
-#include "closed_forms.h"
+/* With eta = y / D and theta = kt (T - Ts) / (qs D), both models are a parabola P = p1 eta + c eta^2 / 2 plus a
+ * boundary layer s of width 1 / lambda, which is symmetric about eta = H:
+ *
+ *     (1 + kappa) theta_blood = P - s,      (1 + kappa) theta_tissue = P + kappa s,
+ *     s = (c + (1 + kappa) phi) / ((1 + kappa) Bi) (1 - cosh(lambda (H - eta)) / cosh(lambda H)).
+ *
+ * The models differ in p1, c, H and the surface temperature Ts. */
+#include "porous.h"
 
 #include <math.h>
 
+/* The scales and dimensionless groups of a slab of depth D under the flux qs. */
 typedef struct {
-    double kappa, sum, biot, phi, scale, length, half, lambda, mean_layer;
+    double kappa;      /* k_blood / k_tissue */
+    double sum;        /* 1 + kappa */
+    double biot;       /* Bi = exchange D^2 / k_tissue */
+    double phi;        /* the heat from within, over that from the surface */
+    double scale;      /* the kelvins for each unit of P and s */
+    double length;     /* the scale of x */
+    double half;       /* H */
+    double lambda;     /* sqrt(Bi (1 + kappa) / kappa) */
+    double mean_layer; /* the mean over the depth of the last factor of s */
 } groups;
 
 static groups groups_of(const porous_slab *slab)
@@ -21,23 +35,27 @@ static groups groups_of(const porous_slab *slab)
     return g;
 }
 
+/* The mean of the blood's theta over the depth. */
 static double mean_theta(const groups *g, double p1, double c)
 {
     return (p1 / 2 + c / 6 - (c + g->sum * g->phi) / (g->sum * g->biot) * g->mean_layer) / g->sum;
 }
 
+/* The ratio of hyperbolic cosines is written with decaying exponentials, which neither overflow nor cancel. */
 static porous_state profile(const groups *g, double p1, double c, double surface, double eta)
 {
-    double parabola = p1 * eta + c * eta * eta / 2, layer_part = 0, mean = mean_theta(g, p1, c);
+    double parabola = p1 * eta + c * eta * eta / 2;
+    double layer_part = 0;
+    double mean = mean_theta(g, p1, c);
     if (isfinite(g->biot))
         layer_part = (c + g->sum * g->phi) / (g->sum * g->biot) * expm1(-g->lambda * eta) *
                      expm1(-g->lambda * (2 * g->half - eta)) / (1 + exp(-2 * g->lambda * g->half));
-    return (porous_state){surface + g->scale * (parabola - layer_part),
-                          surface + g->scale * (parabola + g->kappa * layer_part),
-                          surface,
-                          surface + g->sum * g->scale * mean,
-                          -2 / (g->kappa * mean),
-                          -p1};
+    return (porous_state){.blood = surface + g->scale * (parabola - layer_part),
+                          .tissue = surface + g->scale * (parabola + g->kappa * layer_part),
+                          .surface = surface,
+                          .mean_blood = surface + g->sum * g->scale * mean,
+                          .nusselt = -2 / (g->kappa * mean),
+                          .flux_share = -p1};
 }
 
 porous_state porous_far_field(const porous_slab *slab, double x, double y)
@@ -54,10 +72,11 @@ porous_state porous_printed(const porous_slab *slab, double x, double y)
     if (!slab->fixed_core)
         return porous_far_field(slab, x, y);
     groups g = groups_of(slab);
-    double lag = g.mean_layer / (g.sum * g.biot), divisor = 7.0 / 12 + lag;
+    double lag = g.mean_layer / (g.sum * g.biot);
+    double divisor = 7.0 / 12 + lag;
     double far_mean = g.scale * (0.5 + g.phi * (7.0 / 12 - g.kappa * lag));
     double fading = (slab->inlet - slab->core - far_mean) * exp(-g.sum * x / (divisor * g.length));
     double surface = slab->core + g.scale * (1 + g.phi) + fading / divisor;
-    double core = (slab->core - surface) / g.scale; /* K theta_c */
+    double core = (slab->core - surface) / g.scale; /* (1 + kappa) theta at the core */
     return profile(&g, core - (1 + core) / 2, 1 + core, surface, y / slab->depth);
 }

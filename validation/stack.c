@@ -1,12 +1,17 @@
 /* In each layer the transform is a particular part plus two exponentials that decay away from its two faces, so the
  * conditions at faces and interfaces make a small, well-scaled system. Talbot's contour inverts it; an oscillating
  * drive has poles outside that contour, which are added as the periodic response. */
-#include "closed_forms.h"
+#include "stack.h"
 
 #include <complex.h>
 #include <math.h>
 
-enum { MOST_LAYERS = 6, UNKNOWNS = 2 * MOST_LAYERS, TALBOT_POINTS = 24 };
+enum { MOST_LAYERS = 6, UNKNOWNS = 2 * MOST_LAYERS };
+
+/* The fixed Talbot method takes M points on the contour  s = r angle (cot angle + i), with r = 0.4 M / t. More points
+ * lower the error of the quadrature, but the factor exp(r t) = exp(0.4 M) amplifies rounding. */
+enum { TALBOT_POINTS = 24 };
+static const double TALBOT_RADIUS = 0.4;
 
 typedef double complex number;
 
@@ -19,17 +24,20 @@ typedef struct {
     number value[3], flux[3]; /* of the two exponentials and of the particular part; flux is -k du/dx */
 } local_solution;
 
+/* The parts of the solution of  -k u'' + sink u = sources, at this depth below the top of a layer. */
 static local_solution solve_layer(const layer_stack *stack, int index, number s, drive d, double depth)
 {
     const layer *l = &stack->layers[index];
     number k = l->conductivity * (1 + l->gradient_lag * s) / (1 + l->flux_lag * s);
-    number sink = l->capacity * s + l->perfusion + k * stack->lateral, m = csqrt(sink / k);
+    number sink = l->capacity * s + l->perfusion + k * stack->lateral;
+    number m = csqrt(sink / k);
     number down = cexp(-m * depth), up = cexp(-m * (l->thickness - depth));
     number beam = d.beam * l->beam * exp(-l->absorption * depth) / (sink - k * l->absorption * l->absorption);
     return (local_solution){{down, up, d.constant * l->heat / sink + beam},
                             {k * m * down, -k * m * up, k * l->absorption * beam}};
 }
 
+/* Adds  of_value u + of_flux flux  of the layer `index` to a row. The particular part goes to the right side. */
 static void add_condition(number *row, int size, int index, const local_solution *at, number of_value, number of_flux)
 {
     for (int k = 0; k < 2; k++)
@@ -43,7 +51,8 @@ static void eliminate(int size, number rows[][UNKNOWNS + 1])
     for (int column = 0; column < size; column++) {
         int pivot = column;
         for (int i = column; i < size; i++)
-            pivot = cabs(rows[i][column]) > cabs(rows[pivot][column]) ? i : pivot;
+            if (cabs(rows[i][column]) > cabs(rows[pivot][column]))
+                pivot = i;
         number divisor = rows[pivot][column];
         for (int j = 0; j <= size; j++) {
             number scaled = rows[pivot][j] / divisor;
@@ -58,27 +67,31 @@ static void eliminate(int size, number rows[][UNKNOWNS + 1])
     }
 }
 
+/* The transform of the temperature at the depth x. The unknowns are the two amplitudes of each layer. */
 static number response(const layer_stack *stack, number s, drive d, double x)
 {
-    int size = 2 * stack->count, last = stack->count - 1, index = 0;
+    int size = 2 * stack->count;
+    int last = stack->count - 1;
     number rows[UNKNOWNS][UNKNOWNS + 1] = {{0}};
-    local_solution top = solve_layer(stack, 0, s, d, 0),
-                   bottom = solve_layer(stack, last, s, d, stack->layers[last].thickness);
+    local_solution top = solve_layer(stack, 0, s, d, 0);
+    local_solution bottom = solve_layer(stack, last, s, d, stack->layers[last].thickness);
     add_condition(rows[0], size, 0, &top, stack->fixed_top ? 1 : stack->transfer, stack->fixed_top ? 0 : 1);
     rows[0][size] += d.top;
     add_condition(rows[size - 1], size, last, &bottom, stack->fixed_bottom ? 1 : 0, stack->fixed_bottom ? 0 : 1);
     for (int i = 1; i <= last; i++) {
-        local_solution above = solve_layer(stack, i - 1, s, d, stack->layers[i - 1].thickness),
-                       below = solve_layer(stack, i, s, d, 0);
-        for (int of_flux = 0; of_flux < 2; of_flux++) {
-            add_condition(rows[2 * i - 1 + of_flux], size, i, &below, 1 - of_flux, of_flux);
-            add_condition(rows[2 * i - 1 + of_flux], size, i - 1, &above, of_flux - 1, -of_flux);
-        }
+        local_solution above = solve_layer(stack, i - 1, s, d, stack->layers[i - 1].thickness);
+        local_solution below = solve_layer(stack, i, s, d, 0);
+        /* The temperature is continuous, and the flux jumps by the plane source. */
+        add_condition(rows[2 * i - 1], size, i, &below, 1, 0);
+        add_condition(rows[2 * i - 1], size, i - 1, &above, -1, 0);
+        add_condition(rows[2 * i], size, i, &below, 0, 1);
+        add_condition(rows[2 * i], size, i - 1, &above, 0, -1);
         rows[2 * i][size] += d.constant * stack->layers[i].plane;
     }
     eliminate(size, rows);
-    for (; index < last && x > stack->layers[index].thickness; index++)
-        x -= stack->layers[index].thickness;
+    int index = 0;
+    while (index < last && x > stack->layers[index].thickness)
+        x -= stack->layers[index++].thickness;
     local_solution here = solve_layer(stack, index, s, d, x);
     return rows[2 * index][size] * here.value[0] + rows[2 * index + 1][size] * here.value[1] + here.value[2];
 }
@@ -87,16 +100,21 @@ double stack_temperature(const layer_stack *stack, double x, double t)
 {
     if (t <= 0)
         return 0;
-    double omega = fmax(stack->top.omega, stack->beam.omega), radius = 0.4 * TALBOT_POINTS / t, sum = 0;
+    double omega = fmax(stack->top.omega, stack->beam.omega);
+    double radius = TALBOT_RADIUS * TALBOT_POINTS / t;
+    double sum = 0;
     drive swings = {0, stack->top.swing, stack->beam.swing};
     number periodic = omega > 0 ? response(stack, I * omega, swings, x) : 0;
     for (int k = 0; k < TALBOT_POINTS; k++) {
-        double angle = M_PI * k / TALBOT_POINTS, cotangent = k ? 1 / tan(angle) : 0;
-        number s = k ? radius * angle * (cotangent + I) : radius, swing = s / (s * s + omega * omega);
+        double angle = M_PI * k / TALBOT_POINTS;
+        double cotangent = k ? 1 / tan(angle) : 0;
+        number s = k ? radius * angle * (cotangent + I) : radius;
+        number weight = k ? 1 + I * (angle + (angle * cotangent - 1) * cotangent) : 0.5;
+        number swing = s / (s * s + omega * omega); /* the transform of cos(omega t) */
         drive d = {1 / s, stack->top.level / s + swings.top * swing, stack->beam.level / s + swings.beam * swing};
         number transient =
             response(stack, s, d, x) - (periodic / (s - I * omega) + conj(periodic) / (s + I * omega)) / 2;
-        sum += creal(cexp(s * t) * transient * (k ? 1 + I * (angle + (angle * cotangent - 1) * cotangent) : 0.5));
+        sum += creal(cexp(s * t) * transient * weight);
     }
     return sum * radius / TALBOT_POINTS + creal(periodic * cexp(I * omega * t));
 }

@@ -1,3 +1,5 @@
+/* Inverses by LU factorization with partial pivoting (dgetrf, dgetri), and eigenvalues by the QR algorithm (dgeev).
+ * LAPACK stores matrices column by column, so it sees ours transposed. */
 #include "linear/eigen.h"
 
 #include "base/vector.h"
@@ -5,6 +7,14 @@
 
 #include <lapack.h> /* the routines themselves: the LAPACKE library would add a fifth to the start-up */
 #include <string.h>
+
+enum {
+    PANEL = 64,      /* columns of work space, with which LAPACK can use its blocked algorithms */
+    SPARE_ROWS = 100 /* further rows of it for dgeev, part of whose need does not shrink with the matrix */
+};
+
+/* Keeps the scale of a row of zeros finite, so that LAPACK finds the matrix singular. */
+static const double TINY = 1e-300;
 
 void bh_transpose(int rows, int columns, const double *a, double *transposed)
 {
@@ -16,23 +26,25 @@ void bh_transpose(int rows, int columns, const double *a, double *transposed)
 /* LAPACK sees the transpose, whose inverse is the transposed inverse. */
 bh_status bh_invert(int size, double *a, bh_error *error)
 {
-    enum { PANEL = 64 };
     if (size == 0)
         return BIOHEAT_OK;
     bh_arena scratch = {0};
     int *pivots = BH_NEW(&scratch, int, size);
     double *work = BH_NEW(&scratch, double, size *PANEL);
     bh_status status = bh_arena_status(&scratch, error);
-    int failure = 0, work_size = size * PANEL;
+    int failure = 0;
+    int work_size = size * PANEL;
     if (status == BIOHEAT_OK)
         LAPACK_dgetrf(&size, &size, a, &size, pivots, &failure);
     if (status == BIOHEAT_OK && !failure)
         LAPACK_dgetri(&size, a, &size, pivots, work, &work_size, &failure);
-    status = failure ? bh_singular(error) : status;
+    if (failure)
+        status = bh_singular(error);
     bh_arena_release(&scratch);
     return status;
 }
 
+/* Row equilibration: S scales each row to a largest entry of one, and the inverse is (S a)^-1 S. */
 bh_status bh_invert_scaled(int size, double *a, bh_error *error)
 {
     bh_arena scratch = {0};
@@ -40,7 +52,7 @@ bh_status bh_invert_scaled(int size, double *a, bh_error *error)
     BH_TRY(bh_arena_status(&scratch, error));
     for (int i = 0; i < size; i++) {
         double *row = a + (size_t)i * size;
-        scales[i] = 1 / (bh_largest_magnitude(size, row) + 1e-300);
+        scales[i] = 1 / (bh_largest_magnitude(size, row) + TINY);
         bh_scale(size, scales[i], row, row);
     }
     bh_status status = bh_invert(size, a, error);
@@ -53,7 +65,8 @@ bh_status bh_invert_scaled(int size, double *a, bh_error *error)
 bh_status bh_eigenvalues(bh_arena *arena, int size, double *by_columns, double *real, double *imaginary,
                          double *vectors, bh_error *error)
 {
-    int work_size = 64 * (size + 100), failure = 0;
+    int work_size = PANEL * (size + SPARE_ROWS);
+    int failure = 0;
     double *work = BH_NEW(arena, double, work_size);
     BH_TRY(bh_arena_status(arena, error));
     if (size > 0)
@@ -68,16 +81,21 @@ bh_status bh_eigenvalues(bh_arena *arena, int size, double *by_columns, double *
 bh_status bh_diagonalize(bh_arena *arena, int size, double *a, bh_eigenbasis *basis, bh_error *error)
 {
     size_t square = (size_t)size * size;
-    *basis = (bh_eigenbasis){size, BH_NEW(arena, double, size), BH_NEW(arena, double, square),
-                             BH_NEW(arena, double, square), true};
+    *basis = (bh_eigenbasis){.size = size,
+                             .values = BH_NEW(arena, double, size),
+                             .vectors = BH_NEW(arena, double, square),
+                             .inverse = BH_NEW(arena, double, square),
+                             .real = true};
     double *imaginary = BH_NEW(arena, double, size);
     BH_TRY(bh_arena_status(arena, error));
     if (size == 0)
         return BIOHEAT_OK;
+    /* Until the end, `inverse` holds the matrix by columns, and `a` receives the eigenvectors by columns. */
     bh_transpose(size, size, a, basis->inverse);
     BH_TRY(bh_eigenvalues(arena, size, basis->inverse, basis->values, imaginary, a, error));
     for (int i = 0; i < size; i++)
-        basis->real &= imaginary[i] == 0;
+        if (imaginary[i] != 0)
+            basis->real = false;
     bh_transpose(size, size, a, basis->vectors);
     memcpy(basis->inverse, basis->vectors, square * sizeof(double));
     return bh_invert(size, basis->inverse, error);
