@@ -1,4 +1,6 @@
-#include "cli/cli.h"
+/* Parses options in the GNU manner: "--name value", "--name=value" or a short alias, anywhere among the operands, until
+ * "--". An option may be repeated. */
+#include "cli/arguments.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -6,7 +8,7 @@
 
 static const struct {
     const char *name, *alias;
-    enum { NO_VALUE, ONE_VALUE, PATHS } takes;
+    enum { NO_VALUE, ONE_VALUE, PATHS } takes; /* PATHS: one value, and any further words that look like one */
 } options[OPTION_COUNT] = {
     [OUTPUT] = {"--output", "-o", ONE_VALUE},     [SET] = {"--set", "", ONE_VALUE},
     [QUIET] = {"--quiet", "-q", NO_VALUE},        [HELP] = {"--help", "-h", NO_VALUE},
@@ -21,19 +23,25 @@ static const struct {
 /* Whether the word is one more path for the option, and not the scenario's file. */
 static bool continues(int which, const char *word)
 {
-    const char *equals = strchr(word, '='), *slash = strchr(word, '/');
-    return which == FREE ? strncmp(word, "parameters.", 11) == 0
-                         : *word != '-' && equals && (!slash || slash > equals) && !strstr(equals, ".cfg");
+    if (which == FREE)
+        return strncmp(word, "parameters.", strlen("parameters.")) == 0;
+    const char *equals = strchr(word, '=');
+    if (*word == '-' || !equals)
+        return false;
+    const char *slash = strchr(word, '/');
+    bool is_file = (slash && slash < equals) || strstr(equals, ".cfg");
+    return !is_file;
 }
 
+/* The allowed option that the word names, or -1. */
 static int find_option(const char *word, unsigned allowed)
 {
     size_t length = strcspn(word, "=");
-    for (int i = 0; i < OPTION_COUNT; i++)
-        if ((allowed & 1U << i) &&
-            ((strlen(options[i].name) == length && strncmp(word, options[i].name, length) == 0) ||
-             strcmp(word, options[i].alias) == 0))
+    for (int i = 0; i < OPTION_COUNT; i++) {
+        bool named = strlen(options[i].name) == length && strncmp(word, options[i].name, length) == 0;
+        if ((allowed & 1U << i) && (named || strcmp(word, options[i].alias) == 0))
             return i;
+    }
     return -1;
 }
 
@@ -44,15 +52,17 @@ static void add(word_list *list, const char *word)
 
 bool parse_arguments(int count, char **words, unsigned allowed, arguments *parsed)
 {
+    /* One allocation gives each list room for all the words and its NULL. */
     size_t room = (size_t)count + 1;
-    *parsed = (arguments){{calloc(room * (OPTION_COUNT + 1), sizeof(char *))}};
+    *parsed = (arguments){.operands = {.items = calloc(room * (OPTION_COUNT + 1), sizeof(char *))}};
     if (!parsed->operands.items)
         return false;
     for (int i = 0; i < OPTION_COUNT; i++)
         parsed->options[i].items = parsed->operands.items + room * (i + 1);
     bool operands_only = false;
     for (int i = 0; i < count; i++) {
-        const char *word = words[i], *attached = strchr(word, '=');
+        const char *word = words[i];
+        const char *attached = strchr(word, '=');
         int which = find_option(word, allowed);
         if (operands_only || word[0] != '-') {
             add(&parsed->operands, word);

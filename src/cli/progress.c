@@ -1,10 +1,14 @@
-/* A progress bar on a terminal, and cancellation by signal. */
-#include "cli/cli.h"
+/* The bar is redrawn in place on standard error. A signal only sets a flag, which the next progress report hands to the
+ * library, so that the work stops where it can keep its results. */
+#include "cli/progress.h"
 
 #include <signal.h>
 #include <stdio.h>
 #include <time.h>
 #include <unistd.h>
+
+/* Seconds between drawings: often enough to look alive, and long enough that a short run shows no bar. */
+static const double REDRAW_INTERVAL = 0.1;
 
 static volatile sig_atomic_t received;
 
@@ -27,7 +31,7 @@ static double now(void)
 
 void start_progress(progress_bar *bar, bool quiet)
 {
-    *bar = (progress_bar){!quiet && isatty(STDERR_FILENO), false, now(), now()};
+    *bar = (progress_bar){.shown = !quiet && isatty(STDERR_FILENO), .started = now(), .last_drawn = now()};
     struct sigaction action = {.sa_handler = note_signal, .sa_flags = (int)(SA_RESETHAND | SA_RESTART)};
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
@@ -38,7 +42,7 @@ int show_progress(void *context, double fraction)
 {
     enum { WIDTH = 30 };
     progress_bar *bar = context;
-    if (bar->shown && now() - bar->last_drawn > 0.1) {
+    if (bar->shown && now() - bar->last_drawn > REDRAW_INTERVAL) {
         bar->last_drawn = now();
         bar->drawn = true;
         int filled = (int)(fraction * WIDTH);

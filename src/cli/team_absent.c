@@ -1,20 +1,24 @@
 /* The plain program does not load MPI. Under mpirun it hands over to its twin, which is linked with team_mpi.c. */
-#include "cli/cli.h"
+#include "cli/team.h"
 
+#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+#define TWIN_SUFFIX "-mpi"
+
 bool join_team(char **words, bioheat_team *team)
 {
     const char *size = getenv("OMPI_COMM_WORLD_SIZE");
     *team = (bioheat_team){.size = 1};
-    if (size ? strcmp(size, "1") == 0 : !getenv("PMIX_RANK"))
+    bool alone = size ? strcmp(size, "1") == 0 : !getenv("PMIX_RANK");
+    if (alone)
         return true;
-    char twin[4096] = "";
-    ssize_t length = readlink("/proc/self/exe", twin, sizeof twin - 5);
-    memcpy(twin + (length > 0 ? length : 0), "-mpi", 5);
+    char twin[PATH_MAX] = "";
+    ssize_t length = readlink("/proc/self/exe", twin, sizeof twin - sizeof TWIN_SUFFIX);
+    memcpy(twin + (length > 0 ? length : 0), TWIN_SUFFIX, sizeof TWIN_SUFFIX);
     execv(twin, words);
     fprintf(stderr, "bioheat: cannot start %s; install libopenmpi-dev and build again, or sweep without mpirun\n",
             twin);

@@ -1,5 +1,5 @@
-/* The ranks of MPI as a team. */
-#include "cli/cli.h"
+/* The ranks of MPI as a team. Each text is one message, and receiving polls with MPI_Iprobe, so that it never waits. */
+#include "cli/team.h"
 
 #include <mpi.h>
 #include <stdlib.h>
@@ -15,7 +15,8 @@ static char *receive_text(void *context, int *from)
 {
     (void)context;
     MPI_Status status;
-    int waiting = 0, length = 0;
+    int waiting = 0;
+    int length = 0;
     MPI_Iprobe(MPI_ANY_SOURCE, 0, MPI_COMM_WORLD, &waiting, &status);
     if (!waiting)
         return NULL;

@@ -1,0 +1,48 @@
+/* The words after the command, sorted into operands and the values of options. */
+#ifndef CLI_ARGUMENTS_H
+#define CLI_ARGUMENTS_H
+
+#include <stdbool.h>
+
+typedef enum {
+    OUTPUT,
+    SET,
+    QUIET,
+    HELP,
+    PROBE,
+    LINE,
+    MAXIMUM,
+    TIME,
+    COLUMN,
+    UNITS,
+    TOLERANCE,
+    VARY,
+    JOBS,
+    FREE,
+    DATA,
+    TARGET,
+    OPTION_COUNT
+} option;
+
+/* Words of the command line, ended by NULL. An option without a value has its own name for each use. */
+typedef struct {
+    const char **items;
+    int count;
+} word_list;
+
+typedef struct {
+    word_list operands;
+    word_list options[OPTION_COUNT];
+} arguments;
+
+/* Sorts the words, to which the result then points. `allowed` has the bit 1 << option for each option of the command.
+ * Returns false after printing a complaint, or if memory ran out. Call free_arguments in either case. */
+bool parse_arguments(int count, char **words, unsigned allowed, arguments *parsed);
+
+/* Frees the lists, but not the words. */
+void free_arguments(arguments *parsed);
+
+/* The last value of the option, or NULL. */
+const char *option_value(const arguments *parsed, option which);
+
+#endif

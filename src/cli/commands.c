@@ -1,0 +1,160 @@
+/* The table of commands. Each turns its options into the arguments of one function of bioheat.h. */
+#include "cli/commands.h"
+
+#include "cli/team.h"
+
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Each job is a thread, so a larger number is taken for a slip. */
+enum { MOST_JOBS = 4096 };
+
+static bioheat_status run(invocation *call)
+{
+    return bioheat_run(call->scenario, call->directory, show_progress, &call->bar, &call->result, &call->error);
+}
+
+static bioheat_status check(invocation *call)
+{
+    return bioheat_check(call->scenario, &call->result, &call->error);
+}
+
+static bioheat_status compare(invocation *call)
+{
+    const arguments *given = call->given;
+    char beside[PATH_MAX];
+    snprintf(beside, sizeof beside, "%s/compare", given->operands.items[0]);
+    bioheat_comparison request = {.result_directory = given->operands.items[0],
+                                  .data = given->operands.items[1],
+                                  .probe = option_value(given, PROBE),
+                                  .line = option_value(given, LINE),
+                                  .maximum = given->options[MAXIMUM].count,
+                                  .time = option_value(given, TIME),
+                                  .column = option_value(given, COLUMN),
+                                  .units = option_value(given, UNITS),
+                                  .tolerance = option_value(given, TOLERANCE),
+                                  .directory = call->directory ? call->directory : beside};
+    return bioheat_compare(&request, &call->result, &call->error);
+}
+
+static bioheat_status study(invocation *call)
+{
+    return bioheat_study(call->scenario, call->given->operands.items[0], call->directory, show_progress, &call->bar,
+                         &call->result, &call->error);
+}
+
+static bioheat_status sweep(invocation *call)
+{
+    const char *jobs = option_value(call->given, JOBS);
+    char *end = NULL;
+    long count = jobs ? strtol(jobs, &end, 10) : 0;
+    if (jobs && (*end || count < 1 || count > MOST_JOBS)) {
+        snprintf(call->error.message, sizeof call->error.message, "--jobs %.100s: expected a whole number from 1 to %d",
+                 jobs, MOST_JOBS);
+        return BIOHEAT_BAD_INPUT;
+    }
+    bioheat_team team;
+    if (!join_team(call->words, &team))
+        return BIOHEAT_BAD_INPUT;
+    bioheat_sweep_options options = {
+        .vary = call->given->options[VARY].items, .jobs = (int)count, .team = team.size > 1 ? &team : NULL};
+    bioheat_status status = bioheat_sweep(call->scenario, &options, call->directory, show_progress, &call->bar,
+                                          &call->result, &call->error);
+    leave_team(status == BIOHEAT_OK || status == BIOHEAT_MISSED);
+    return status;
+}
+
+static bioheat_status fit(invocation *call)
+{
+    const arguments *given = call->given;
+    bioheat_fit_options options = {
+        .free = given->options[FREE].items, .data = option_value(given, DATA), .targets = given->options[TARGET].items};
+    return bioheat_fit(call->scenario, &options, call->directory, show_progress, &call->bar, &call->result,
+                       &call->error);
+}
+
+static bioheat_status materials(invocation *call)
+{
+    return bioheat_materials(&call->result, &call->error);
+}
+
+static bioheat_status keys(invocation *call)
+{
+    return bioheat_keys(&call->result, &call->error);
+}
+
+/* The options of every command that solves a scenario. */
+enum { SOLVES = 1U << OUTPUT | 1U << SET | 1U << QUIET };
+
+static const command commands[] = {
+    {.name = "run",
+     .perform = run,
+     .operands = 1,
+     .reads_scenario = true,
+     .options = SOLVES,
+     .usage = "SCENARIO [-o DIR] [--set PATH=VALUE]... [--quiet]",
+     .purpose = "Solve. Results go to DIR, by default results/NAME."},
+    {.name = "check",
+     .perform = check,
+     .operands = 1,
+     .reads_scenario = true,
+     .options = 1U << SET | 1U << QUIET,
+     .usage = "SCENARIO [--set PATH=VALUE]...",
+     .purpose = "Validate, and print the resolved problem and its size."},
+    {.name = "compare",
+     .perform = compare,
+     .operands = 2,
+     .options = 1U << OUTPUT | 1U << QUIET | 1U << PROBE | 1U << LINE | 1U << MAXIMUM | 1U << TIME | 1U << COLUMN |
+                1U << UNITS | 1U << TOLERANCE,
+     .usage = "RESULT_DIR DATA.csv (--probe NAME | --line NAME [--time T] | --maximum)\n"
+              "          [--tolerance K] [--column NAME] [--units X,Y] [-o DIR]",
+     .purpose = "Overlay measured points on a result, and print the maximum and RMS deviation."},
+    {.name = "study",
+     .perform = study,
+     .operands = 2,
+     .reads_scenario = true,
+     .options = SOLVES,
+     .usage = "(tolerance | convergence | stiffness) SCENARIO [-o DIR] [--set PATH=VALUE]...",
+     .purpose = "Work against precision; error against resolution; or the spectrum and the matrices."},
+    {.name = "sweep",
+     .perform = sweep,
+     .operands = 1,
+     .reads_scenario = true,
+     .options = SOLVES | 1U << VARY | 1U << JOBS,
+     .usage = "SCENARIO --vary PATH=V1,V2,... [--vary ...] [-o DIR] [--jobs N] [--set PATH=VALUE]...",
+     .purpose = "Run all combinations, on all cores or under mpirun. An interrupted sweep resumes."},
+    {.name = "fit",
+     .perform = fit,
+     .operands = 1,
+     .reads_scenario = true,
+     .options = SOLVES | 1U << FREE | 1U << DATA | 1U << TARGET,
+     .usage = "SCENARIO --free parameters.NAME[=LOW:HIGH]... (--data FILE.csv | --target PATH=VALUE...)\n"
+              "          [-o DIR] [--set PATH=VALUE]...",
+     .purpose = "Estimate parameters from measurements, or find those that give a wanted result."},
+    {.name = "materials", .perform = materials, .usage = "", .purpose = "List the tissue presets and their source."},
+    {.name = "keys", .perform = keys, .usage = "", .purpose = "Print the reference of all scenario keys."},
+};
+enum { COMMAND_COUNT = sizeof commands / sizeof *commands };
+
+const command *find_command(const char *name)
+{
+    for (const command *c = commands; c < commands + COMMAND_COUNT; c++)
+        if (strcmp(name, c->name) == 0)
+            return c;
+    return NULL;
+}
+
+void print_usage(FILE *out, const command *only)
+{
+    if (!only)
+        fputs("bioheat solves heat transfer in living tissue.\n\n", out);
+    for (const command *c = commands; c < commands + COMMAND_COUNT; c++)
+        if (!only || c == only)
+            fprintf(out, "  bioheat %s %s\n      %s\n", c->name, c->usage, c->purpose);
+    if (!only)
+        fputs("  bioheat --help | --version\n\nExit status: 0 done, 1 a comparison or target missed, 2 bad input or "
+              "usage,\n"
+              "3 the solver failed, 4 a file could not be written, 130 interrupted.\n",
+              out);
+}
