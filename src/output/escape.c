@@ -1,3 +1,5 @@
+/* The quoting rules of each format: doubled quotes in CSV, character references in HTML, and octal escapes in gnuplot.
+ */
 #include "output/escape.h"
 
 #include "base/text.h"
@@ -11,7 +13,10 @@ void bh_put_csv(FILE *out, const char *text, const char *suffix)
     const char *start = text + strspn(text, " ");
     bool is_formula = *start && strchr("=+-@\t\r'", *start) && bh_number_length(start) != strlen(start);
     bool quoted = is_formula || strpbrk(text, ",;\"\n\t") || start != text;
-    fputs(is_formula ? "\"'" : quoted ? "\"" : "", out);
+    if (quoted)
+        fputc('"', out);
+    if (is_formula)
+        fputc('\'', out);
     for (; *text; text++) {
         if (*text == '"')
             fputc('"', out);

@@ -1,9 +1,12 @@
-/* Jansson, with failures left in the arena. */
+/* A thin layer over Jansson. The arena holds the reference to each root, and the root those to its members. */
 #include "output/json.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+
+/* The most digits with which every decimal number survives a double, so that 0.1 is written as 0.1. */
+enum { DIGITS = 15 };
 
 static void release_json(void *value)
 {
@@ -17,7 +20,8 @@ json_t *bh_json_object(bh_arena *arena)
 
 json_t *bh_json_put(bh_arena *arena, json_t *object, const char *key, json_t *value)
 {
-    if ((key ? json_object_set_new(object, key, value) : json_array_append_new(object, value)) == 0)
+    int failure = key ? json_object_set_new(object, key, value) : json_array_append_new(object, value);
+    if (!failure)
         return value;
     arena->failed = true;
     return NULL;
@@ -33,9 +37,13 @@ void bh_json_put_text(bh_arena *arena, json_t *object, const char *key, const ch
 {
     json_t *string = json_string(text);
     char *ascii = string ? NULL : bh_copy_text(arena, text, strlen(text));
-    for (char *at = ascii; at && *at; at++)
-        *at = (char)((unsigned char)*at & 0x80 ? '?' : *at);
-    bh_json_put(arena, object, key, ascii ? json_string(ascii) : string);
+    if (ascii) {
+        for (char *at = ascii; *at; at++)
+            if ((unsigned char)*at & 0x80)
+                *at = '?';
+        string = json_string(ascii);
+    }
+    bh_json_put(arena, object, key, string);
 }
 
 void bh_json_put_numbers(bh_arena *arena, json_t *object, const char *key, const double *values, int count)
@@ -54,7 +62,7 @@ void bh_json_put_warnings(bh_arena *arena, json_t *object, const bh_warnings *wa
 
 const char *bh_json_text(bh_arena *arena, const json_t *value)
 {
-    char *text = bh_adopt(arena, value ? json_dumps(value, JSON_INDENT(2) | JSON_REAL_PRECISION(15)) : NULL, free);
+    char *text = bh_adopt(arena, value ? json_dumps(value, JSON_INDENT(2) | JSON_REAL_PRECISION(DIGITS)) : NULL, free);
     return text ? bh_format(arena, "%s\n", text) : NULL;
 }
 
@@ -72,15 +80,20 @@ json_t *bh_json_load(bh_arena *arena, const char *path)
 
 const json_t *bh_json_at(const json_t *root, const char *path)
 {
-    path += *path == '.' || *path == '[';
+    if (*path == '.' || *path == '[')
+        path++;
     if (!root || !*path)
         return root;
     if (json_is_array(root)) {
         char *end;
         long index = strtol(path, &end, 10);
-        index += index < 0 ? (long)json_array_size(root) : 0;
-        return end == path || index < 0 ? NULL : bh_json_at(json_array_get(root, (size_t)index), end + (*end == ']'));
+        if (index < 0)
+            index += (long)json_array_size(root);
+        if (end == path || index < 0)
+            return NULL;
+        return bh_json_at(json_array_get(root, (size_t)index), *end == ']' ? end + 1 : end);
     }
+    /* Since a key may hold dots, each separator is tried as its end, the nearest first. */
     const json_t *found = NULL;
     for (size_t length = 1; !found && path[length - 1]; length++)
         if (!path[length] || path[length] == '.' || path[length] == '[')
@@ -91,10 +104,11 @@ const json_t *bh_json_at(const json_t *root, const char *path)
 double bh_json_number(const json_t *root, const char *path)
 {
     const json_t *value = bh_json_at(root, path);
-    value = json_array_size(value) == 1 ? json_array_get(value, 0) : value;
-    return json_is_number(value)    ? json_number_value(value)
-           : json_is_boolean(value) ? (double)json_is_true(value)
-                                    : NAN;
+    if (json_array_size(value) == 1)
+        value = json_array_get(value, 0);
+    if (json_is_boolean(value))
+        return json_is_true(value) ? 1 : 0;
+    return json_is_number(value) ? json_number_value(value) : NAN;
 }
 
 bool bh_json_is(const json_t *object, const char *key, const char *text)

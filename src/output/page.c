@@ -1,21 +1,18 @@
+/* A page is a list of sections until it is closed. Then one run of gnuplot draws all its plots, and each SVG is
+ * embedded in base64, so that the page needs no other file. */
 #include "output/page.h"
 
 #include "base/text.h"
 #include "output/escape.h"
-
-#include <errno.h>
-#include <fcntl.h>
-#include <spawn.h>
-#include <string.h>
-#include <sys/wait.h>
-#include <unistd.h>
+#include "output/gnuplot.h"
 
 typedef enum { HEADING, PARAGRAPH, LISTING, WARNING, PLOT } section_kind;
 
 struct bh_section {
     struct bh_section *next;
     section_kind kind;
-    const char *text, *name, *frame;
+    const char *text;
+    const char *name, *frame; /* of a plot */
 };
 
 static const char style[] =
@@ -26,6 +23,7 @@ static const char style[] =
     ".warning{background:#fff4d6;border-left:4px solid #e69f00;padding:.5rem .8rem}"
     ".slider label{display:flex;gap:1rem}.slider input{flex:1}.slider output{min-width:8rem}";
 
+/* Makes each slider show one of its frames. */
 static const char script[] = "for(const s of document.querySelectorAll('.slider')){"
                              "const f=s.querySelectorAll('img'),i=s.querySelector('input');i.max=f.length-1;"
                              "i.oninput=()=>{f.forEach((p,k)=>p.hidden=k!=i.value);"
@@ -36,9 +34,13 @@ static struct bh_section *add(bh_page *page, section_kind kind, const char *text
     struct bh_section *section = BH_NEW(page->arena, struct bh_section, 1);
     if (!section || !text)
         return NULL;
-    *section = (struct bh_section){NULL, kind, bh_format(page->arena, "%s", text)};
-    *(page->last ? &page->last->next : &page->first) = section;
-    return page->last = section;
+    *section = (struct bh_section){.kind = kind, .text = bh_format(page->arena, "%s", text)};
+    if (page->last)
+        page->last->next = section;
+    else
+        page->first = section;
+    page->last = section;
+    return section;
 }
 
 void bh_page_heading(bh_page *page, const char *text)
@@ -71,68 +73,53 @@ void bh_page_plot(bh_page *page, const char *name, const char *description, cons
     }
 }
 
-/* Runs gnuplot in plots/, without a shell and without the user's start-up file. Returns why it failed, or NULL. */
-static const char *run_gnuplot(const char *folder, char *const *arguments)
-{
-    posix_spawn_file_actions_t actions;
-    pid_t child;
-    int status = 0, failure = posix_spawn_file_actions_init(&actions);
-    if (failure)
-        return "could not be started";
-    for (int stream = 0; stream < 3; stream++)
-        failure |= posix_spawn_file_actions_addopen(&actions, stream, "/dev/null", O_RDWR, 0);
-    failure |= posix_spawn_file_actions_addchdir_np(&actions, folder);
-    failure = failure ? failure : posix_spawnp(&child, "gnuplot", &actions, NULL, arguments, environ);
-    posix_spawn_file_actions_destroy(&actions);
-    if (failure)
-        return failure == ENOENT ? "is not installed" : "could not be started";
-    while (waitpid(child, &status, 0) < 0 && errno == EINTR)
-        continue;
-    return status == 0 ? NULL : "failed";
-}
-
+/* Runs the scripts of all plots. If gnuplot fails, that is no error, and *trouble says why. */
 static bh_status draw(bh_page *page, const char **trouble, bh_error *error)
 {
     int count = 0;
     for (const struct bh_section *s = page->first; s; s = s->next)
-        count += s->kind == PLOT;
-    char **arguments = BH_NEW(page->arena, char *, count + 3),
-         *folder = bh_format(page->arena, "%s/plots", page->folder->staging);
+        if (s->kind == PLOT)
+            count++;
+    char **arguments = BH_NEW(page->arena, char *, count + 3); /* with the program, its option and NULL */
+    char *folder = bh_format(page->arena, "%s/plots", page->folder->staging);
     BH_TRY(bh_arena_status(page->arena, error));
     char **next = arguments;
     *next++ = bh_format(page->arena, "gnuplot");
-    *next++ = bh_format(page->arena, "--default-settings");
+    *next++ = bh_format(page->arena, "--default-settings"); /* skips the user's start-up file */
     for (const struct bh_section *s = page->first; s; s = s->next)
         if (s->kind == PLOT)
             *next++ = bh_format(page->arena, "%s.gp", s->name);
     BH_TRY(bh_arena_status(page->arena, error));
-    *trouble = count > 0 ? run_gnuplot(folder, arguments) : NULL;
+    *trouble = count > 0 ? bh_run_gnuplot(folder, arguments) : NULL;
     return BIOHEAT_OK;
 }
 
+/* Three bytes make four digits of six bits. A shorter last group is padded with "=". */
 static void put_base64(FILE *out, FILE *in)
 {
     static const char digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-    for (unsigned char bytes[3] = {0};; memset(bytes, 0, sizeof bytes)) {
-        size_t count = fread(bytes, 1, 3, in);
-        unsigned bits = (unsigned)bytes[0] << 16 | (unsigned)bytes[1] << 8 | bytes[2];
+    for (;;) {
+        unsigned char bytes[3] = {0};
+        size_t count = fread(bytes, 1, sizeof bytes, in);
         if (count == 0)
             return;
+        unsigned bits = (unsigned)bytes[0] << 16 | (unsigned)bytes[1] << 8 | bytes[2];
         for (size_t k = 0; k < 4; k++)
             putc_unlocked(k <= count ? digits[bits >> (18 - 6 * k) & 63] : '=', out);
     }
 }
 
-/* As an image, so that nothing in the SVG can act on the page. */
+/* The plot goes in as an image, so that nothing in the SVG can act on the page. */
 static void put_plot(const bh_page *page, const struct bh_section *s, bool opens_slider, FILE *out)
 {
     const char *path = bh_format(page->arena, "%s/plots/%s.svg", page->folder->staging, s->name);
     FILE *picture = path ? fopen(path, "rbe") : NULL;
-    fputs(opens_slider ? "<figure class=\"slider\"><label>Time <input type=\"range\" min=\"0\" "
-                         "value=\"0\"><output></output></label>\n"
-          : s->frame   ? ""
-                       : "<figure>",
-          out);
+    if (opens_slider)
+        fputs("<figure class=\"slider\"><label>Time <input type=\"range\" min=\"0\" "
+              "value=\"0\"><output></output></label>\n",
+              out);
+    else if (!s->frame)
+        fputs("<figure>", out);
     fputs("<img alt=\"", out);
     bh_put_html(out, s->text);
     fputs("\" data-frame=\"", out);
@@ -158,11 +145,11 @@ bh_status bh_page_close(bh_page *page, const char *file, bh_warnings *warnings, 
     const char *trouble = NULL;
     bh_file html;
     BH_TRY(draw(page, &trouble, error));
-    const char *notice =
-        trouble ? bh_format(page->arena,
-                            "gnuplot %s, so the plots of %s were skipped; their data and scripts are in plots/",
-                            trouble, file)
-                : "";
+    const char *notice = "";
+    if (trouble)
+        notice =
+            bh_format(page->arena, "gnuplot %s, so the plots of %s were skipped; their data and scripts are in plots/",
+                      trouble, file);
     BH_TRY(bh_arena_status(page->arena, error));
     BH_TRY(bh_file_open(page->folder, file, &html, error));
     fprintf(html.stream,

@@ -1,11 +1,23 @@
-/* gnuplot scripts and their data. Run in plots/, `gnuplot NAME.gp` writes NAME.svg again. */
+/* Writes each plot as a gnuplot script and a data file. Run in plots/, `gnuplot NAME.gp` writes NAME.svg again. */
+#include "output/plots.h"
+
 #include "output/escape.h"
-#include "output/page.h"
 
 #include <math.h>
 
 /* Okabe and Ito's colors, which the color-blind can tell apart; past them, dashes do. */
 static const char *const colors[] = {"#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"};
+
+/* The curves go through all colors in one pattern of dashes, and then on to the next of this many. */
+enum { DASH_PATTERNS = 4 };
+
+/* Data whose range is below this share of their size count as constant, since the nine digits of a tick could hardly
+ * show it. Their axis reaches this other share of their size to each side. */
+static const double LEAST_EXTENT = 1e-8, CONSTANT_MARGIN = 0.02;
+
+/* A map's values get enough digits to resolve its colors, and more if their range is small beside their size. Fewer
+ * digits make smaller files. */
+enum { MAP_DIGITS = 5, MOST_EXTRA_DIGITS = 8 };
 
 static bh_status open_plot_file(const bh_page *page, const char *name, const char *ending, bh_file *file,
                                 bh_error *error)
@@ -46,45 +58,61 @@ static void put_preamble(FILE *out, const char *name, const char *title, const b
     put_axis(out, "y", y);
 }
 
-/* Widens `span` to the value, and tells whether the axis can show it. */
-static bool admit(const bh_plot_axis *axis, double value, double span[2])
+static bool can_show(const bh_plot_axis *axis, double value)
 {
-    if (!isfinite(value) || (axis->logarithmic && value <= 0))
-        return false;
-    span[0] = fmin(span[0], value);
-    span[1] = fmax(span[1], value);
-    return true;
+    return isfinite(value) && (!axis->logarithmic || value > 0);
 }
 
-/* gnuplot fails on data without extent. */
+static void widen(double span[2], double value)
+{
+    span[0] = fmin(span[0], value);
+    span[1] = fmax(span[1], value);
+}
+
+/* gnuplot fails on data without extent, so an axis that would span constant data, or none, gets a range around them. */
 static bh_plot_axis with_extent(bh_plot_axis axis, const double span[2])
 {
     double middle = span[0] <= span[1] ? span[0] : 1;
-    if (axis.low == axis.high && !(span[1] - span[0] > 1e-8 * fabs(middle))) {
-        axis.low = axis.logarithmic ? middle / 2 : middle - (middle != 0 ? 0.02 * fabs(middle) : 1);
-        axis.high = axis.logarithmic ? middle * 2 : 2 * middle - axis.low;
+    if (axis.low != axis.high || span[1] - span[0] > LEAST_EXTENT * fabs(middle))
+        return axis;
+    if (axis.logarithmic) {
+        axis.low = middle / 2;
+        axis.high = middle * 2;
+    } else {
+        axis.low = middle - (middle != 0 ? CONSTANT_MARGIN * fabs(middle) : 1);
+        axis.high = 2 * middle - axis.low;
     }
     return axis;
 }
 
+/* Writes one data set for each curve, and widens the spans of x and y to the points. A first row of NaN keeps an empty
+ * curve from vanishing, which would shift the indices of the others. */
 static void put_curves(FILE *out, const bh_chart *chart, double spans[2][2])
 {
     for (const bh_curve *curve = chart->curves; curve < chart->curves + chart->curve_count; curve++) {
         fprintf(out, "# %s\nNaN NaN\n", bh_slug_of(curve->label ? curve->label : "curve").text);
-        for (size_t i = 0, stride = (size_t)bh_max(curve->stride, 1); i < curve->count * stride; i += stride)
-            if (admit(&chart->y, curve->y[i], (double[2]){0}) && admit(&chart->x, curve->x[i], spans[0]) &&
-                admit(&chart->y, curve->y[i], spans[1]))
-                fprintf(out, "%.10g %.10g\n", shown(&chart->x, curve->x[i]), shown(&chart->y, curve->y[i]));
-            else
+        size_t stride = (size_t)bh_max(curve->stride, 1);
+        for (int i = 0; i < curve->count; i++) {
+            double x = curve->x[i * stride], y = curve->y[i * stride];
+            if (can_show(&chart->x, x) && can_show(&chart->y, y)) {
+                widen(spans[0], x);
+                widen(spans[1], y);
+                fprintf(out, "%.10g %.10g\n", shown(&chart->x, x), shown(&chart->y, y));
+            } else {
                 fputs("NaN NaN\n", out); /* a gap in the line */
+            }
+        }
         fputs("\n\n", out);
     }
 }
 
 bh_status bh_page_chart(bh_page *page, const bh_chart *chart, bh_error *error)
 {
-    static const char *const strokes[] = {"lines lw 2", "lines lw 1.5", "points pt 7 ps 0.6",
-                                          "linespoints lw 2 pt 7 ps 0.6", "points pt 5 ps 0.15"};
+    static const char *const strokes[] = {[BH_LINE] = "lines lw 2",
+                                          [BH_DASHES] = "lines lw 1.5",
+                                          [BH_POINTS] = "points pt 7 ps 0.6",
+                                          [BH_LINE_POINTS] = "linespoints lw 2 pt 7 ps 0.6",
+                                          [BH_DOTS] = "points pt 5 ps 0.15"};
     double spans[2][2] = {{INFINITY, -INFINITY}, {INFINITY, -INFINITY}};
     bh_file file;
     if (chart->curve_count == 0)
@@ -98,9 +126,9 @@ bh_status bh_page_chart(bh_page *page, const bh_chart *chart, bh_error *error)
     fputs("set grid lc '#dddddd' dt 1\nset key outside right top Left reverse samplen 2\nplot ", file.stream);
     for (int i = 0; i < chart->curve_count; i++) {
         const bh_curve *curve = &chart->curves[i];
+        int dash_type = (curve->stroke == BH_DASHES ? 2 : 1) + i / BH_LENGTH(colors) % DASH_PATTERNS;
         fprintf(file.stream, "%s'%s.dat' index %d with %s lc '%s' dt %d title ", i ? ", \\\n     " : "", chart->name, i,
-                strokes[curve->stroke], colors[i % BH_LENGTH(colors)],
-                1 + (curve->stroke == BH_DASHES) + i / BH_LENGTH(colors) % 4);
+                strokes[curve->stroke], colors[i % BH_LENGTH(colors)], dash_type);
         bh_put_gnuplot(file.stream, curve->label ? curve->label : "");
     }
     fputs("\nunset output\n", file.stream);
@@ -112,9 +140,10 @@ static bh_status write_matrix(const bh_page *page, const bh_map *map, bh_error *
 {
     bh_file file;
     BH_TRY(open_plot_file(page, map->name, "dat", &file, error));
-    int digits = 4 + (int)fmin(8, fmax(0, log10(fabs(map->color.high) / (map->color.high - map->color.low))));
+    double shared_digits = log10(fabs(map->color.high) / (map->color.high - map->color.low));
+    int digits = MAP_DIGITS + (int)fmin(MOST_EXTRA_DIGITS, fmax(0, shared_digits));
     for (int i = 0; i < map->rows * map->columns; i++)
-        fprintf(file.stream, "%.*g%c", digits + 1, map->values[i], (i + 1) % map->columns ? ' ' : '\n');
+        fprintf(file.stream, "%.*g%c", digits, map->values[i], (i + 1) % map->columns ? ' ' : '\n');
     return bh_file_close(&file, error);
 }
 
@@ -138,7 +167,7 @@ bh_status bh_page_map(bh_page *page, const bh_map *map, bh_error *error)
     put_preamble(out, map->name, map->title, &map->x, &y);
     put_axis(out, "cb", &map->color);
     fputs("set cblabel offset 1.5\nset rmargin at screen 0.8\n", out);
-    /* It brightens steadily, so it reads in gray too. */
+    /* The palette brightens steadily, so it reads in gray too. */
     fprintf(out,
             "set palette defined (0 '#10103a', 1 '#55207a', 2 '#b0386a', 3 '#ee7a30', 4 '#fbe88a')\nset key below "
             "right opaque\n"

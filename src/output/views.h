@@ -5,6 +5,7 @@
 #include "blocks/grid/sample.h"
 #include "observe/outcome.h"
 #include "output/page.h"
+#include "output/plots.h"
 
 typedef struct {
     const bh_grid *grid;
