@@ -1,18 +1,35 @@
-/* fit.json, its page, and the verdict. */
-#include "studies/fit.h"
+/* The fit command. It settles the grid, so that the residuals vary smoothly with the parameters, and then reads the
+ * problem, searches, judges the result, and reports it in fit.json, fit.html and fitted.cfg. */
+#include "studies/command.h"
 
 #include "base/vector.h"
-#include "output/page.h"
+#include "studies/fit_page.h"
+#include "studies/fit_read.h"
+#include "studies/fit_search.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
-#define TARGET_MISSED 1e-3 /* of the target; of 10 K for a temperature */
+/* A target is missed if its scaled residual exceeds this: 0.1 % of the target, or 0.01 K for a temperature. */
+static const double TARGET_MISSED = 1e-3;
+
+/* The search only approaches a bound, so a value within this share of its size counts as on it. */
+static const double AT_BOUND = 1e-4;
+
+/* Two parameters with this correlation each have a standard error over twenty times what it would be alone. */
+static const double HIGH_CORRELATION = 0.999;
+
+/* Deviations are systematic if their autocorrelation at lag one exceeds this. That of n independent errors scatters by
+ * 1 / sqrt(n), so with this many points the limit is three such deviations away. */
+static const double SYSTEMATIC_AUTOCORRELATION = 0.7;
+enum { FEWEST_POINTS_TO_TEST = 20 };
+
+/* An RMS deviation below this, in K, is too small to warn of, whatever its pattern. */
+static const double NEGLIGIBLE_DEVIATION = 1e-3;
 
 static bool is_at_bound(const bh_free_parameter *p)
 {
-    return fmin(p->value - p->low, p->high - p->value) <= 1e-4 * fmax(fabs(p->value), 0.05 * p->typical);
+    return fmin(p->value - p->low, p->high - p->value) <= AT_BOUND * bh_parameter_size(p, p->value);
 }
 
 static void report_parameters(const bh_fit *fit, bh_reply *reply)
@@ -38,32 +55,35 @@ static void report_parameters(const bh_fit *fit, bh_reply *reply)
                     "%s ended on a bound, so the best value may lie beyond it, and its standard error means little",
                     p->name);
         for (int k = 0; k < j; k++)
-            if (fabs(fit->correlations[j][k]) > 0.999)
+            if (fabs(fit->correlations[j][k]) > HIGH_CORRELATION)
                 bh_warn(&reply->warnings, "%s and %s can hardly be told apart: their correlation is %.5f",
                         fit->free[k].name, p->name, fit->correlations[j][k]);
     }
 }
 
-/* Errors that follow each other are a misfit of the model and no noise, which the standard errors assume. */
-static void report_residuals(const bh_fit *fit, const double *residuals, bh_reply *reply)
+static void report_targets(const bh_fit *fit, const double *residuals, bh_reply *reply)
 {
-    if (fit->observations->path) {
-        json_t *targets = bh_json_put(&reply->arena, reply->summary, "targets", json_object());
-        for (int i = 0; i < fit->count; i++) {
-            const bh_observation *o = &fit->observations[i];
-            json_t *entry = bh_json_put(&reply->arena, targets, o->path, json_object());
-            bh_json_put_number(&reply->arena, entry, "wanted", o->wanted);
-            bh_json_put_number(&reply->arena, entry, "reached", o->wanted + residuals[i] * o->scale);
-            bh_append(&reply->text, "target      %s: wanted %.7g, reached %.7g\n", o->path, o->wanted,
-                      o->wanted + residuals[i] * o->scale);
-        }
-        return;
+    json_t *targets = bh_json_put(&reply->arena, reply->summary, "targets", json_object());
+    for (int i = 0; i < fit->count; i++) {
+        const bh_observation *o = &fit->observations[i];
+        json_t *entry = bh_json_put(&reply->arena, targets, o->path, json_object());
+        bh_json_put_number(&reply->arena, entry, "wanted", o->wanted);
+        bh_json_put_number(&reply->arena, entry, "reached", o->wanted + residuals[i] * o->scale);
+        bh_append(&reply->text, "target      %s: wanted %.7g, reached %.7g\n", o->path, o->wanted,
+                  o->wanted + residuals[i] * o->scale);
     }
-    double squares = bh_dot(fit->count, residuals, residuals), rms = sqrt(squares / fit->count);
+}
+
+static void report_deviations(const bh_fit *fit, const double *residuals, bh_reply *reply)
+{
+    double squares = bh_dot(fit->count, residuals, residuals);
+    double rms = sqrt(squares / fit->count);
     bh_json_put_number(&reply->arena, reply->summary, "points", fit->count);
     bh_json_put_number(&reply->arena, reply->summary, "rms_deviation", rms);
     bh_append(&reply->text, "deviation   %.3g K RMS over %d points\n", rms, fit->count);
-    if (fit->count >= 20 && rms > 1e-3 && bh_dot(fit->count - 1, residuals, residuals + 1) > 0.7 * squares)
+    /* The standard errors assume independent noise. Deviations that follow each other are a misfit of the model. */
+    if (fit->count >= FEWEST_POINTS_TO_TEST && rms > NEGLIGIBLE_DEVIATION &&
+        bh_dot(fit->count - 1, residuals, residuals + 1) > SYSTEMATIC_AUTOCORRELATION * squares)
         bh_warn(&reply->warnings, "the deviations are systematic, so the model does not describe the data and the "
                                   "standard errors are too small");
 }
@@ -71,9 +91,8 @@ static void report_residuals(const bh_fit *fit, const double *residuals, bh_repl
 /* Returns the status of fit.json; unless that is "ok", the error says why. */
 static const char *judge(const bh_fit *fit, const double *residuals, bh_error *error)
 {
-    char names[512] = "";
-    for (int i = 0; i < fit->count && fit->observations->path; i++)
-        if (fabs(residuals[i]) > TARGET_MISSED) {
+    for (int i = 0; i < fit->count; i++)
+        if (fit->observations[i].path && fabs(residuals[i]) > TARGET_MISSED) {
             const bh_observation *o = &fit->observations[i];
             bh_describe(error,
                         "the target %s = %g is out of reach: the nearest value found is %g; widen the bounds, start "
@@ -81,6 +100,7 @@ static const char *judge(const bh_fit *fit, const double *residuals, bh_error *e
                         o->path, o->wanted, o->wanted + residuals[i] * o->scale);
             return "out_of_reach";
         }
+    char names[512] = "";
     int undetermined = 0;
     for (int j = 0; j < fit->free_count; j++)
         if (isnan(fit->free[j].standard_error))
@@ -97,59 +117,6 @@ static const char *judge(const bh_fit *fit, const double *residuals, bh_error *e
     return fit->converged ? "ok" : "not_converged";
 }
 
-static bh_status draw_data(const bh_fit *fit, const double *residuals, bh_page *page, bh_error *error)
-{
-    enum { MOST_SERIES = 7 };
-    bh_curve overlay[2 * MOST_SERIES], deviations[MOST_SERIES];
-    double *columns = BH_NEW(fit->arena, double, 3 * fit->count), *times = columns, *data = times + fit->count,
-           *model = data + fit->count;
-    int count = 0;
-    BH_TRY(bh_arena_status(fit->arena, error));
-    for (int i = 0; i < fit->count; i++) {
-        const bh_observation *o = &fit->observations[i];
-        if (i == 0 || o->probe != o[-1].probe || o->of_blood != o[-1].of_blood) {
-            if (count == MOST_SERIES)
-                break;
-            const char *name = bh_format(fit->arena, "%s%s", fit->outcome->scenario->probes.items[o->probe].name,
-                                         o->of_blood ? ", blood" : "");
-            overlay[2 * count] = (bh_curve){name, times + i, data + i, 0, 1, BH_POINTS};
-            overlay[2 * count + 1] = (bh_curve){"its fit", times + i, model + i, 0, 1, BH_LINE};
-            deviations[count++] = (bh_curve){name, times + i, residuals + i, 0, 1, BH_POINTS};
-        }
-        times[i] = o->t;
-        data[i] = o->wanted;
-        model[i] = o->wanted + residuals[i];
-        overlay[2 * count - 2].count = overlay[2 * count - 1].count = ++deviations[count - 1].count;
-    }
-    BH_TRY(bh_page_chart(
-        page, &(bh_chart){"fit", "Data and fit", NULL, {"time (s)"}, {"temperature (\u00b0C)"}, overlay, 2 * count},
-        error));
-    return bh_page_chart(
-        page, &(bh_chart){"deviation", "Fit minus data", NULL, {"time (s)"}, {"deviation (K)"}, deviations, count},
-        error);
-}
-
-static bh_status draw_search(const bh_fit *fit, bh_page *page, bh_error *error)
-{
-    int count = (int)json_array_size(fit->trials);
-    double *points = BH_NEW(fit->arena, double, 2 * count), *values = points + count;
-    const char *label = bh_format(fit->arena, *fit->free->unit ? "%s (%s)" : "%s", fit->free->name, fit->free->unit);
-    BH_TRY(bh_arena_status(fit->arena, error));
-    double ends[] = {INFINITY, -INFINITY}, level[] = {fit->observations->wanted, fit->observations->wanted};
-    double least = *level, most = *level;
-    for (int i = 0; i < count; i++) {
-        points[i] = bh_json_number(json_array_get(fit->trials, i), "0");
-        values[i] = bh_json_number(json_array_get(fit->trials, i), "1");
-        ends[0] = fmin(ends[0], points[i]);
-        ends[1] = fmax(ends[1], points[i]);
-        least = fmin(least, values[i]);
-        most = fmax(most, values[i]);
-    }
-    const bh_curve curves[] = {{"runs", points, values, count, 1, BH_POINTS}, {"target", ends, level, 2, 1, BH_DASHES}};
-    bh_plot_axis reached = {fit->observations->path, .logarithmic = least > 0 && most > 100 * least};
-    return bh_page_chart(page, &(bh_chart){"fit", "The search", NULL, {label}, reached, curves, 2}, error);
-}
-
 static bh_status publish(const bh_fit *fit, const double *residuals, bh_folder *folder, bh_reply *reply,
                          bh_error *error)
 {
@@ -157,7 +124,7 @@ static bh_status publish(const bh_fit *fit, const double *residuals, bh_folder *
     bh_text fitted = {fit->arena};
     bh_page_warnings(&page, &reply->warnings);
     bh_page_listing(&page, bh_text_string(&reply->text));
-    BH_TRY(fit->observations->path ? draw_search(fit, &page, error) : draw_data(fit, residuals, &page, error));
+    BH_TRY(bh_fit_draw(fit, residuals, &page, error));
     BH_TRY(bh_page_close(&page, "fit.html", &reply->warnings, error));
     bh_document_print(fit->outcome->scenario->node, &fitted);
     const char *json = bh_json_text(fit->arena, reply->summary);
@@ -172,8 +139,11 @@ static bh_status publish(const bh_fit *fit, const double *residuals, bh_folder *
 bh_status bh_command_fit(bh_arena *scratch, const bh_request *request, bh_reply *reply, bh_error *error)
 {
     bh_folder *folder = NULL;
-    bh_control waiting = bh_control_part(&request->control, 0, INFINITY);
-    bh_fit fit = {scratch, bh_arena_within(scratch), .control = request->control, &reply->warnings,
+    bh_control waiting = bh_control_part(&request->control, 0, INFINITY); /* can cancel, and shows no progress */
+    bh_fit fit = {.arena = scratch,
+                  .run_arena = bh_arena_within(scratch),
+                  .control = request->control,
+                  .warnings = &reply->warnings,
                   .trials = bh_json_put(scratch, bh_json_object(scratch), "trials", json_array())};
     BH_TRY(bh_arena_status(scratch, error));
     BH_TRY(bh_open_request(scratch, request, (const char *[]){"fit.json", "fit.html", "fitted.cfg", NULL}, &folder,
@@ -193,7 +163,10 @@ bh_status bh_command_fit(bh_arena *scratch, const bh_request *request, bh_reply 
     bh_json_put_text(&reply->arena, reply->summary, "message", succeeded ? "" : verdict.message);
     bh_pass_warnings(fit.outcome->warnings, &reply->warnings);
     report_parameters(&fit, reply);
-    report_residuals(&fit, residuals, reply);
+    if (fit.observations->path)
+        report_targets(&fit, residuals, reply);
+    else
+        report_deviations(&fit, residuals, reply);
     bh_json_put(&reply->arena, reply->summary, "runs", json_integer(fit.runs));
     bh_append(&reply->text, "status      %s, after %d runs\n", status, fit.runs);
     bh_json_put_warnings(&reply->arena, reply->summary, &reply->warnings);

@@ -1,22 +1,59 @@
-/* GSL does the searching: Brent's method for one target of one parameter, and Levenberg-Marquardt otherwise. Its error
- * handler would end the program, so it is only ever given sizes and values that it accepts. */
+/* One target of one parameter is a root, which is bracketed and then found by Brent's method. Any other fit minimizes
+ * the sum of squared residuals by the Levenberg-Marquardt method, with a Jacobian from central differences and with
+ * bounds removed by a change of variables. The standard errors come from the Jacobian at the solution.
+ *
+ * GSL does the searching. Its error handler would end the program, so it only gets sizes and values that it accepts. */
+#include "studies/fit_search.h"
+
 #include "base/vector.h"
-#include "studies/fit.h"
 
 #include <gsl/gsl_linalg.h>
 #include <gsl/gsl_multifit_nlinear.h>
 #include <gsl/gsl_roots.h>
 #include <math.h>
 
-#define REACHED 1e-6    /* a target's residual that needs no improving */
-#define NUDGE 2e-3      /* of a parameter, for its derivative */
-#define DEGENERATE 1e-3 /* a combination of parameters with less effect than this, against the strongest, has none */
+/* Either search gives up after this many iterations, each of which costs at least one run. */
+enum { MOST_ITERATIONS = 60 };
+
+/* A scaled residual that needs no improving. The minimizer goes on to this share of its square, a tenth of it. */
+static const double REACHED = 1e-6, REACHED_MARGIN = 1e-2;
+
+/* A search has settled once its step, or its bracket, is this small beside the parameter. */
+static const double SETTLED_STEP = 1e-6;
+
+/* It has also settled once the sum of squares falls by less than this share of their mean. With noisy data, that is a
+ * step of about a hundredth of a standard error. */
+static const double SETTLED_GAIN = 1e-4;
+
+/* The step of a difference, as a share of the parameter. A shorter one would magnify the solver's error, and a longer
+ * one the error of the difference, which goes with its square. */
+static const double NUDGE = 2e-3;
+
+/* The residual of a trial that fails: worse than any real one, and yet with a finite square. */
+static const double FAILED_RESIDUAL = 1e30;
+
+/* A start on a bound moves inside by this share of the typical size, or of half the range if that is less. */
+static const double START_INSIDE = 0.01;
+
+/* The first step of a bracket is this share of the value, and the share doubles with each further step on that side.
+ * The steps of one side then cover a factor of about 6e7. */
+static const double FIRST_WIDENING = 0.3;
+enum { MOST_WIDENINGS = 9 };
+
+/* A parameter has no effect on targets if changing it by its own size moves their scaled residuals by less than this.
+ */
+static const double NO_EFFECT = 1e-9;
+
+/* A combination of parameters counts as having no effect if its singular value is below this share of the largest. A
+ * parameter shares in it if its component of that singular vector exceeds the second number. */
+static const double DEGENERATE = 1e-3, SHARES_IN = 0.05;
 
 typedef struct {
     bh_fit *fit;
-    int rows; /* at least as many as there are parameters; the extra ones are zero */
-    double *residuals, *other, *jacobian;
-    bh_status status; /* a failure that ends the search */
+    int rows;                  /* at least as many as there are parameters; the extra ones are zero */
+    double *residuals, *other; /* at the two ends of a difference; the first also serves any other trial */
+    double *jacobian;          /* rows x parameters, with respect to their values */
+    bh_status status;          /* a failure that ends the search */
     bh_error *error;
 } search;
 
@@ -29,21 +66,18 @@ static bool try_values(search *s, const double *values, double *residuals)
     return status == BIOHEAT_OK;
 }
 
-static double size_of(const bh_free_parameter *p, double value)
-{
-    return fmax(fabs(value), 0.05 * p->typical);
-}
-
-/* Central differences; one-sided at a bound, or where a trial fails. */
+/* Fills in the Jacobian by central differences, which become one-sided at a bound or where a trial fails. */
 static void differentiate(search *s, const double *values)
 {
     const bh_fit *fit = s->fit;
     for (int j = 0; j < fit->free_count; j++) {
         const bh_free_parameter *p = &fit->free[j];
-        double moved[BH_MAX_FREE], ends[2], *sides[] = {s->residuals, s->other};
+        double moved[BH_MAX_FREE], ends[2];
+        double *sides[] = {s->residuals, s->other};
         bh_copy(fit->free_count, values, moved);
         for (int side = 0; side < 2; side++) {
-            moved[j] = fmax(p->low, fmin(values[j] + (side ? NUDGE : -NUDGE) * size_of(p, values[j]), p->high));
+            moved[j] =
+                fmax(p->low, fmin(values[j] + (side ? NUDGE : -NUDGE) * bh_parameter_size(p, values[j]), p->high));
             if (!try_values(s, moved, sides[side])) {
                 moved[j] = values[j];
                 try_values(s, moved, sides[side]);
@@ -56,26 +90,39 @@ static void differentiate(search *s, const double *values)
     }
 }
 
-/* The search is free of bounds in x: between two bounds the value is a sine of it, and beside one a hyperbola. */
+/* The minimizer moves a coordinate x that has no bounds. This gives the parameter's value at x, and its slope:
+ *
+ *     between two bounds    low + (high - low) (1 + sin x) / 2
+ *     beside one bound      bound +- typical (sqrt(x^2 + 1) - 1)
+ *     without bounds        typical x */
 static double value_of(const bh_free_parameter *p, double x, double *slope)
 {
-    double half = (p->high - p->low) / 2, root = hypot(x, 1), sign = isfinite(p->low) ? 1 : -1;
+    double half = (p->high - p->low) / 2;
     if (isfinite(half)) {
         *slope = half * cos(x);
         return p->low + half * (1 + sin(x));
     }
-    bool bounded = isfinite(p->low) || isfinite(p->high);
-    *slope = bounded ? sign * p->typical * x / root : p->typical;
-    return bounded ? (sign > 0 ? p->low : p->high) + sign * p->typical * (root - 1) : p->typical * x;
+    if (!isfinite(p->low) && !isfinite(p->high)) {
+        *slope = p->typical;
+        return p->typical * x;
+    }
+    double bound = isfinite(p->low) ? p->low : p->high;
+    double sign = isfinite(p->low) ? 1 : -1;
+    double root = hypot(x, 1);
+    *slope = sign * p->typical * x / root;
+    return bound + sign * p->typical * (root - 1);
 }
 
-/* A start on a bound moves off it, where the slope is not zero. */
+/* The inverse of value_of, at the first guess. The slope is zero on a bound, so a start there moves off it. */
 static double coordinate_of(const bh_free_parameter *p)
 {
-    double half = (p->high - p->low) / 2, distance = fmin(p->value - p->low, p->high - p->value);
-    double least = 0.01 * fmin(p->typical, half), inside = fmax(p->low + least, fmin(p->value, p->high - least));
-    if (isfinite(half))
+    double half = (p->high - p->low) / 2;
+    double least = START_INSIDE * fmin(p->typical, half);
+    if (isfinite(half)) {
+        double inside = fmax(p->low + least, fmin(p->value, p->high - least));
         return asin((inside - p->low) / half - 1);
+    }
+    double distance = fmin(p->value - p->low, p->high - p->value);
     return isfinite(distance) ? sqrt(pow(fmax(distance, least) / p->typical + 1, 2) - 1) : p->value / p->typical;
 }
 
@@ -92,7 +139,7 @@ static int residuals_at(const gsl_vector *x, void *context, gsl_vector *f)
     values_of(s->fit, x, values, slopes);
     bool fine = try_values(s, values, s->residuals);
     for (int i = 0; i < s->rows; i++)
-        gsl_vector_set(f, i, fine ? s->residuals[i] : 1e30);
+        gsl_vector_set(f, i, fine ? s->residuals[i] : FAILED_RESIDUAL);
     return s->status == BIOHEAT_OK ? GSL_SUCCESS : GSL_FAILURE;
 }
 
@@ -116,11 +163,11 @@ static void free_workspace(void *workspace)
 
 static bh_status minimize(search *s)
 {
-    enum { MOST_ITERATIONS = 60 };
     bh_fit *fit = s->fit;
     gsl_multifit_nlinear_parameters settings = gsl_multifit_nlinear_default_parameters();
     settings.scale = gsl_multifit_nlinear_scale_levenberg; /* x is scaled already, and a column may be zero */
-    gsl_multifit_nlinear_fdf problem = {residuals_at, jacobian_at, NULL, s->rows, fit->free_count, s};
+    gsl_multifit_nlinear_fdf problem = {
+        .f = residuals_at, .df = jacobian_at, .n = s->rows, .p = fit->free_count, .params = s};
     gsl_multifit_nlinear_workspace *work = bh_adopt(
         fit->arena, gsl_multifit_nlinear_alloc(gsl_multifit_nlinear_trust, &settings, s->rows, fit->free_count),
         free_workspace);
@@ -135,9 +182,9 @@ static bh_status minimize(search *s)
         bool stuck = bh_largest_magnitude(fit->free_count, work->g->data) == 0 ||
                      gsl_multifit_nlinear_iterate(work) != GSL_SUCCESS;
         double after = bh_dot(s->rows, work->f->data, work->f->data);
-        bool settled =
-            bh_largest_magnitude(fit->free_count, work->dx->data) < 1e-6 || before - after < 1e-4 * before / s->rows;
-        fit->converged = stuck || settled || after < REACHED * REACHED * 1e-2;
+        bool settled = bh_largest_magnitude(fit->free_count, work->dx->data) < SETTLED_STEP ||
+                       before - after < SETTLED_GAIN * before / s->rows;
+        fit->converged = stuck || settled || after < REACHED * REACHED * REACHED_MARGIN;
     }
     values_of(fit, work->x, values, slopes);
     for (int j = 0; j < fit->free_count; j++)
@@ -145,7 +192,7 @@ static bh_status minimize(search *s)
     return s->status;
 }
 
-/* Keeps the best value that it has seen. */
+/* Tries a value of the only parameter, which takes it if it is the best so far. */
 static bool try_single(search *s, double value, double *residual, double *best)
 {
     bool fine = try_values(s, &value, s->residuals);
@@ -157,42 +204,67 @@ static bool try_single(search *s, double value, double *residual, double *best)
     return fine;
 }
 
+/* The range of values that has been tried. Side 0 is its low end, and side 1 its high end. */
 typedef struct {
     search *search;
-    double ends[2], residuals[2], best;
+    double ends[2], residuals[2];
+    double best; /* the smallest magnitude of a residual so far */
 } bracket;
 
+/* The function whose root Brent's method seeks. A trial that fails counts as a root, which ends the search. */
 static double residual_inside(double value, void *context)
 {
     bracket *b = context;
     double residual = 0;
-    if (value == b->ends[0] || value == b->ends[1])
-        return b->residuals[value == b->ends[1]];
-    return try_single(b->search, value, &residual, &b->best) ? residual : 0; /* which ends the search */
+    if (value == b->ends[1])
+        return b->residuals[1];
+    if (value == b->ends[0])
+        return b->residuals[0];
+    return try_single(b->search, value, &residual, &b->best) ? residual : 0;
 }
 
-/* Widens the range in growing steps, on the side that came nearer, until the residual changes sign. A lesion is zero
- * over a wide range, so slopes would be no guide. Without bounds, the value keeps its sign. */
+/* Of the sides that have steps left, the one with the smaller residual; in a tie, the one that has taken fewer. */
+static int side_to_widen(const bracket *b, const int steps[2])
+{
+    if (steps[0] == MOST_WIDENINGS)
+        return 1;
+    if (steps[1] == MOST_WIDENINGS)
+        return 0;
+    double lead = fabs(b->residuals[0]) - fabs(b->residuals[1]);
+    if (lead == 0)
+        return steps[1] <= steps[0] ? 1 : 0;
+    return lead > 0 ? 1 : 0;
+}
+
+/* The next end on this side. Towards zero and without a bound, the value is divided, so that it keeps its sign. */
+static double widened(const bh_free_parameter *p, double from, int side, int step)
+{
+    double factor = 1 + FIRST_WIDENING * exp2(step);
+    double direction = side ? 1 : -1;
+    bool keeps_sign = direction * from < 0 && !isfinite(side ? p->high : p->low);
+    double next = keeps_sign ? from / factor : from + direction * (factor - 1) * fmax(fabs(from), p->typical);
+    return fmax(p->low, fmin(next, p->high));
+}
+
+/* Widens the range in growing steps until the residual changes sign, and then narrows it to the last step. A lesion is
+ * zero over a wide range, so slopes would be no guide. */
 static bool find_bracket(bracket *b)
 {
-    enum { MOST_STEPS = 9 };
-    const bh_free_parameter *p = b->search->fit->free;
     int steps[2] = {0};
-    while (b->best > REACHED && b->search->status == BIOHEAT_OK && (steps[0] < MOST_STEPS || steps[1] < MOST_STEPS)) {
-        double lead = fabs(b->residuals[0]) - fabs(b->residuals[1]);
-        int side =
-            steps[0] == MOST_STEPS || (steps[1] < MOST_STEPS && (lead > 0 || (lead == 0 && steps[1] <= steps[0])));
-        double from = b->ends[side], factor = 1 + 0.3 * exp2(steps[side]++), limit = side ? p->high : p->low, residual;
-        bool outward = from == 0 || (from > 0) == side || isfinite(limit);
-        double next = outward ? from + (side ? 1 : -1) * (factor - 1) * fmax(fabs(from), p->typical) : from / factor;
-        next = fmax(p->low, fmin(next, p->high));
+    while (b->best > REACHED && b->search->status == BIOHEAT_OK && bh_min(steps[0], steps[1]) < MOST_WIDENINGS) {
+        int side = side_to_widen(b, steps);
+        double from = b->ends[side];
+        double next = widened(b->search->fit->free, from, side, steps[side]++);
+        double residual;
         if (next == from || !try_single(b->search, next, &residual, &b->best)) {
-            steps[side] = MOST_STEPS;
+            steps[side] = MOST_WIDENINGS;
             continue;
         }
         bool crosses = residual * b->residuals[side] <= 0;
-        b->ends[!side] = crosses ? from : b->ends[!side];
-        b->residuals[!side] = crosses ? b->residuals[side] : b->residuals[!side];
+        if (crosses) {
+            b->ends[1 - side] = from;
+            b->residuals[1 - side] = b->residuals[side];
+        }
         b->ends[side] = next;
         b->residuals[side] = residual;
         if (crosses)
@@ -209,7 +281,10 @@ static void free_root_solver(void *solver)
 static bh_status find_root(search *s)
 {
     bh_fit *fit = s->fit;
-    bracket b = {s, {fit->free->value, fit->free->value}, {s->residuals[0], s->residuals[0]}, fabs(s->residuals[0])};
+    bracket b = {.search = s,
+                 .ends = {fit->free->value, fit->free->value},
+                 .residuals = {s->residuals[0], s->residuals[0]},
+                 .best = fabs(s->residuals[0])};
     fit->converged = true;
     if (!find_bracket(&b))
         return s->status;
@@ -217,57 +292,75 @@ static bh_status find_root(search *s)
     gsl_function function = {residual_inside, &b};
     BH_TRY(bh_arena_status(fit->arena, s->error));
     gsl_root_fsolver_set(solver, &function, b.ends[0], b.ends[1]);
-    for (int iteration = 0;
-         iteration < 60 && b.best > REACHED && solver->x_upper - solver->x_lower > 1e-6 * fabs(solver->root);
-         iteration++)
+    for (int iteration = 0; iteration < MOST_ITERATIONS && b.best > REACHED; iteration++) {
+        if (solver->x_upper - solver->x_lower <= SETTLED_STEP * fabs(solver->root))
+            break;
         gsl_root_fsolver_iterate(solver);
+    }
     return s->status;
 }
 
-/* The covariance is s^2 V S^-2 V', from the singular values of the Jacobian with columns of length one. A parameter
- * that has no effect, or shares in a combination that has none, is not determined. */
+/* Scales each column of the Jacobian to length one, and gives the lengths. A column that the solver's tolerance alone
+ * could have made gets an infinite length, and so becomes zero. */
+static void normalize_columns(search *s, double *lengths)
+{
+    const bh_fit *fit = s->fit;
+    int n = fit->free_count;
+    double noise = fit->outcome->scenario->solver.atol * sqrt(fit->count) / fit->observations->scale / NUDGE;
+    double least_effect = fit->observations->path ? NO_EFFECT : noise;
+    for (int j = 0; j < n; j++) {
+        double squares = 0;
+        for (int i = 0; i < s->rows; i++)
+            squares += pow(s->jacobian[(size_t)i * n + j], 2);
+        double effect = sqrt(squares) * bh_parameter_size(&fit->free[j], fit->free[j].value);
+        lengths[j] = effect > least_effect ? sqrt(squares) : INFINITY;
+        for (int i = 0; i < s->rows; i++)
+            s->jacobian[(size_t)i * n + j] /= lengths[j];
+    }
+}
+
+/* Entry (i, j) of V S^-2 V', without the combinations that have no effect. A parameter that shares in one of those has
+ * NaN on the diagonal. */
+static double unit_covariance(int n, const double *v, const double *singular, int i, int j)
+{
+    double sum = 0;
+    for (int k = 0; k < n; k++)
+        if (singular[k] > DEGENERATE * singular[0])
+            sum += v[i * n + k] * v[j * n + k] / pow(singular[k], 2);
+        else if (i == j && fabs(v[i * n + k]) > SHARES_IN)
+            return NAN;
+    return sum;
+}
+
+/* With the singular value decomposition U S V' of the normalized Jacobian, the covariance of the normalized parameters
+ * is  variance V S^-2 V'. The Jacobian is overwritten. */
 static void estimate_errors(search *s, double variance)
 {
     bh_fit *fit = s->fit;
     int n = fit->free_count;
     double lengths[BH_MAX_FREE], v[BH_MAX_FREE * BH_MAX_FREE], singular[BH_MAX_FREE], work[BH_MAX_FREE];
-    double noise = fit->outcome->scenario->solver.atol * sqrt(fit->count) / fit->observations->scale / NUDGE;
-    for (int j = 0; j < n; j++) {
-        double squares = 0;
-        for (int i = 0; i < s->rows; i++)
-            squares += pow(s->jacobian[(size_t)i * n + j], 2);
-        bool acts =
-            sqrt(squares) * size_of(&fit->free[j], fit->free[j].value) > (fit->observations->path ? 1e-9 : noise);
-        lengths[j] = acts ? sqrt(squares) : INFINITY;
-        for (int i = 0; i < s->rows; i++)
-            s->jacobian[(size_t)i * n + j] /= lengths[j];
-    }
+    normalize_columns(s, lengths);
     gsl_matrix_view a = gsl_matrix_view_array(s->jacobian, s->rows, n), right = gsl_matrix_view_array(v, n, n);
     gsl_vector_view values = gsl_vector_view_array(singular, n), spare = gsl_vector_view_array(work, n);
     gsl_linalg_SV_decomp(&a.matrix, &right.matrix, &values.vector, &spare.vector);
+    double deviations[BH_MAX_FREE];
+    for (int j = 0; j < n; j++) {
+        deviations[j] = sqrt(unit_covariance(n, v, singular, j, j));
+        fit->free[j].standard_error = sqrt(variance) * deviations[j] / lengths[j];
+    }
     for (int i = 0; i < n; i++)
         for (int j = 0; j < n; j++)
-            for (int k = 0; k < n; k++)
-                fit->correlations[i][j] += singular[k] > DEGENERATE * singular[0]
-                                               ? v[i * n + k] * v[j * n + k] / pow(singular[k], 2)
-                                           : i == j && fabs(v[i * n + k]) > 0.05 ? NAN
-                                                                                 : 0;
-    for (int j = 0; j < n; j++) {
-        work[j] = sqrt(fit->correlations[j][j]);
-        fit->free[j].standard_error = sqrt(variance) * work[j] / lengths[j];
-    }
-    for (int i = 0; i < n * n; i++)
-        fit->correlations[i / n][i % n] /= work[i / n] * work[i % n];
+            fit->correlations[i][j] = unit_covariance(n, v, singular, i, j) / (deviations[i] * deviations[j]);
 }
 
 bh_status bh_fit_search(bh_fit *fit, double *residuals, bh_error *error)
 {
     int rows = bh_max(fit->count, fit->free_count);
-    search s = {fit,
-                rows,
-                BH_NEW(fit->arena, double, rows),
-                BH_NEW(fit->arena, double, rows),
-                BH_NEW(fit->arena, double, (size_t)rows * fit->free_count),
+    search s = {.fit = fit,
+                .rows = rows,
+                .residuals = BH_NEW(fit->arena, double, rows),
+                .other = BH_NEW(fit->arena, double, rows),
+                .jacobian = BH_NEW(fit->arena, double, (size_t)rows * fit->free_count),
                 .error = error};
     double values[BH_MAX_FREE] = {0};
     BH_TRY(bh_arena_status(fit->arena, error));

@@ -1,26 +1,28 @@
-/* The table of a sweep. Until it is whole, a journal in the result folder holds the rows, so that a sweep that is cut
- * short in any way goes on where it was. */
-#include "studies/sweep.h"
+/* The sweep command. It takes the rows that the journal has, lets the workers do the other runs, and writes all rows as
+ * one table in the order of the plan. */
+#include "studies/command.h"
 
 #include "formula/units.h"
+#include "output/records.h"
+#include "studies/sweep_journal.h"
+#include "studies/sweep_page.h"
+#include "studies/sweep_work.h"
 
-#include <fcntl.h>
 #include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
 
-#define JOURNAL ".bioheat-sweep"
+/* Only the first few failures become warnings, which would otherwise flood the terminal. The table has them all. */
+enum { MOST_FAILURES_SHOWN = 5 };
 
 typedef struct {
     bh_sweep_keeper base;
     bh_arena *arena;
     bh_sweep_plan plan;
-    bh_folder *folder;
-    FILE *journal;
-    bh_digits *fingerprints; /* empty where the scenario is refused */
-    json_t *finished;        /* rows by fingerprint, from the journal */
-    json_t **rows;
-    int next, kept;
+    bh_folder *folder;        /* NULL if nothing is to be written */
+    bh_sweep_journal journal; /* open if there is a folder */
+    bh_digits *fingerprints;  /* of each run; empty where the scenario is refused */
+    json_t **rows;            /* of each run; NULL until it is done */
+    int next;                 /* the runs before this one have been handed out */
+    int kept;                 /* the number of rows */
 } sweep;
 
 static int next_run(bh_sweep_keeper *keeper)
@@ -37,52 +39,29 @@ static void place_row(sweep *s, int run, json_t *row)
     s->base.done = (double)++s->kept / s->plan.count;
 }
 
+/* A failed run stays out of the journal, so that a resumed sweep tries it again. */
 static bh_status keep(bh_sweep_keeper *keeper, const char *text, bh_error *error)
 {
     sweep *s = (sweep *)keeper;
-    json_t *line = bh_json_parse(s->arena, text), *row = json_object_get(line, "row");
+    json_t *line = bh_json_parse(s->arena, text);
+    json_t *row = json_object_get(line, "row");
     double run = bh_json_number(line, "run");
     if (!row || !(run >= 0 && run < s->plan.count))
         return bh_no_memory(error);
     place_row(s, (int)run, row);
-    if (!s->journal || bh_json_is(row, "status", "failed"))
+    if (!s->folder || bh_json_is(row, "status", "failed"))
         return BIOHEAT_OK;
-    /* A line starts with its line end, which also closes one that a kill has torn. */
-    fprintf(s->journal, "\n%s %s", s->fingerprints[(int)run].text, text);
-    return fflush(s->journal) == 0 ? BIOHEAT_OK : bh_cannot_write(s->folder, JOURNAL, error);
+    return bh_sweep_journal_add(&s->journal, s->fingerprints[(int)run].text, text, error);
 }
 
-static void close_journal(void *journal)
+static bh_status resume(sweep *s, bh_error *error)
 {
-    fclose(journal);
-}
-
-static bh_status open_journal(sweep *s, bh_error *error)
-{
-    int descriptor = openat(s->folder->descriptor, JOURNAL, O_RDWR | O_CREAT | O_APPEND | O_CLOEXEC | O_NOFOLLOW, 0666);
-    FILE *journal = descriptor >= 0 ? fdopen(descriptor, "a+") : NULL;
-    if (!journal) {
-        bh_status status = bh_cannot_write(s->folder, JOURNAL, error);
-        if (descriptor >= 0)
-            close(descriptor);
-        return status;
+    BH_TRY(bh_sweep_journal_open(s->arena, s->folder, &s->journal, error));
+    for (int run = 0; run < s->plan.count; run++) {
+        json_t *row = json_object_get(s->journal.finished, s->fingerprints[run].text);
+        if (row)
+            place_row(s, run, row);
     }
-    s->journal = bh_adopt(s->arena, journal, close_journal);
-    BH_TRY(bh_arena_status(s->arena, error));
-    char *line = NULL;
-    for (size_t room = 0; getline(&line, &room, journal) > 0;) {
-        char *text = strchr(line, ' ');
-        json_t *row = text ? json_object_get(bh_json_parse(s->arena, text), "row") : NULL;
-        if (row) {
-            *text = '\0';
-            json_object_set(s->finished, line, row);
-        }
-    }
-    free(line);
-    clearerr(journal);
-    for (int run = 0; run < s->plan.count; run++)
-        if (json_object_get(s->finished, s->fingerprints[run].text))
-            place_row(s, run, json_object_get(s->finished, s->fingerprints[run].text));
     return BIOHEAT_OK;
 }
 
@@ -116,14 +95,18 @@ static void tabulate(const sweep *s, bh_reply *reply, json_t *rows)
     }
 }
 
+/* In "1,2,3 mm" only the last value is in millimeters, which is seldom what was meant. */
 static void warn_of_bare_numbers(const bh_sweep_plan *plan, bh_warnings *warnings)
 {
     for (int axis = 0; axis < plan->varied; axis++) {
         const char *bare = NULL, *measured = NULL;
         for (int i = 0; i < plan->axes[axis].count; i++) {
-            const char *value = plan->axes[axis].values[i], *unit = bh_unit_part(value);
-            bare = unit && !*unit && strtod(value, NULL) != 0 ? value : bare;
-            measured = unit && *unit ? unit : measured;
+            const char *value = plan->axes[axis].values[i];
+            const char *unit = bh_unit_part(value);
+            if (unit && *unit)
+                measured = unit;
+            else if (unit && strtod(value, NULL) != 0)
+                bare = value;
         }
         if (bare && measured)
             bh_warn(warnings, "--vary %s: %s has no unit, so it is in SI; if you mean %s, give each value its unit",
@@ -131,6 +114,7 @@ static void warn_of_bare_numbers(const bh_sweep_plan *plan, bh_warnings *warning
     }
 }
 
+/* Returns the number of runs that failed or missed their accuracy, and warns of them. */
 static int count_failures(const sweep *s, bh_reply *reply)
 {
     int failed = 0, warned = 0;
@@ -140,13 +124,25 @@ static int count_failures(const sweep *s, bh_reply *reply)
             continue;
         if (bh_json_is(s->rows[run], "status", "ok"))
             warned++;
-        else if (failed++ < 5)
+        else if (failed++ < MOST_FAILURES_SHOWN)
             bh_warn(&reply->warnings, "run %d: %s", run + 1, message);
     }
     if (warned > 0)
         bh_warn(&reply->warnings, "%d of %d runs have warnings; see the column \"message\" of sweep.csv", warned,
                 s->plan.count);
     return failed;
+}
+
+/* An earlier table is not replaced by one that is unfinished, or whose runs have all failed. Those go to a subfolder.
+ */
+static const char *subfolder_of(const sweep *s)
+{
+    if (s->kept != s->plan.count)
+        return "interrupted";
+    for (int run = 0; run < s->plan.count; run++)
+        if (!bh_json_is(s->rows[run], "status", "failed"))
+            return "";
+    return bh_folder_holds(s->folder, "sweep.csv") ? "failed" : "";
 }
 
 static bh_status publish(sweep *s, bh_reply *reply, int resumed, bh_error *error)
@@ -163,17 +159,14 @@ static bh_status publish(sweep *s, bh_reply *reply, int resumed, bh_error *error
     if (s->folder) {
         BH_TRY(bh_records_write(s->arena, s->folder, "sweep.csv", rows, error));
         BH_TRY(bh_sweep_draw(s->arena, &s->plan, s->rows, s->folder, reply, error));
-        bool spares_earlier = bh_folder_holds(s->folder, "sweep.csv");
-        for (int run = 0; run < s->plan.count; run++)
-            spares_earlier &= bh_json_is(s->rows[run], "status", "failed");
-        const char *beside = !whole ? "interrupted" : spares_earlier ? "failed" : "";
+        const char *beside = subfolder_of(s);
         BH_TRY(*beside ? bh_folder_commit_beside(s->folder, beside, error) : bh_folder_commit(s->folder, error));
         bh_append(&reply->text, "results     %s/%s%ssweep.csv\n", s->folder->path, beside, *beside ? "/" : "");
     }
     if (!whole)
         return bh_fail(error, BIOHEAT_INTERRUPTED, "interrupted; the same command goes on from here");
     if (s->folder)
-        unlinkat(s->folder->descriptor, JOURNAL, 0);
+        bh_sweep_journal_remove(&s->journal);
     if (failed > 0)
         return bh_fail(error, BIOHEAT_MISSED,
                        "%d of %d runs failed or missed their accuracy; sweep.csv gives each reason", failed,
@@ -186,8 +179,9 @@ bh_status bh_command_sweep(bh_arena *scratch, const bh_request *request, bh_repl
     const bioheat_sweep_options *options = request->sweep ? request->sweep : &(bioheat_sweep_options){0};
     bool follows = options->team && options->team->rank > 0;
     bh_request common = *request;
-    sweep s = {{next_run, keep}, scratch};
-    common.directory = follows ? NULL : common.directory;
+    sweep s = {.base = {next_run, keep}, .arena = scratch};
+    if (follows) /* only the leader writes */
+        common.directory = NULL;
     BH_TRY(bh_open_request(scratch, &common, (const char *[]){"sweep.csv", "sweep.html", NULL}, &s.folder, error));
     BH_TRY(bh_sweep_plan_read(scratch, common.document, options->vary, &s.plan, error));
     if (follows)
@@ -195,12 +189,11 @@ bh_status bh_command_sweep(bh_arena *scratch, const bh_request *request, bh_repl
 
     s.fingerprints = BH_NEW(scratch, bh_digits, s.plan.count);
     s.rows = BH_NEW(scratch, json_t *, s.plan.count);
-    s.finished = bh_json_object(scratch);
     BH_TRY(bh_arena_status(scratch, error));
     warn_of_bare_numbers(&s.plan, &reply->warnings);
     BH_TRY(take_fingerprints(&s, &common.control, error));
     if (s.folder)
-        BH_TRY(open_journal(&s, error));
+        BH_TRY(resume(&s, error));
     int resumed = s.kept;
     bh_status status = bh_sweep_lead(&s.plan, &s.base, options->jobs, options->team, &common.control, error);
     return status == BIOHEAT_OK || status == BIOHEAT_INTERRUPTED ? publish(&s, reply, resumed, error) : status;

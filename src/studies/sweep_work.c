@@ -1,6 +1,9 @@
-/* The calling thread of the leader only hands out runs and collects lines; threads and other processes do the runs.
- * Another process sends its last line, or an empty one at first, and gets the number of its next run, or -1. */
-#include "studies/sweep.h"
+/* A manager and its workers, with runs handed out one at a time. The calling thread of the leader only hands out runs
+ * and collects lines; each run gets a new thread, or goes to another process. Such a process sends its last line, or an
+ * empty one at first, and gets the number of its next run, or -1. */
+#include "studies/sweep_work.h"
+
+#include "studies/sweep_row.h"
 
 #include <locale.h>
 #include <omp.h>
@@ -10,13 +13,17 @@
 #include <stdlib.h>
 #include <time.h>
 
+/* The longest waits, in nanoseconds. A finished thread wakes the leader, which otherwise wakes only to report progress.
+ * Messages must be polled for, where a shorter wait idles less between runs and takes more of the processor. */
+enum { PROGRESS_WAIT = 50000000, LEADER_POLL_WAIT = 2000000, FOLLOWER_POLL_WAIT = 1000000, ONE_SECOND = 1000000000 };
+
 typedef struct crew crew;
 
 typedef struct {
     crew *crew;
     pthread_t thread;
-    bool busy;
-    atomic_bool finished;
+    bool busy;            /* from the start of its thread until that is joined */
+    atomic_bool finished; /* set by the thread, once `line` is ready */
     int run;
     char *line;
 } worker;
@@ -25,10 +32,11 @@ struct crew {
     const bh_sweep_plan *plan;
     bh_sweep_keeper *keeper;
     worker *workers;
-    int jobs, threads_each, busy_count;
-    locale_t locale;
+    int jobs, busy_count; /* of the workers */
+    int threads_each;     /* the OpenMP threads of one run */
+    locale_t locale;      /* the caller's, which a new thread does not inherit */
     atomic_bool cancelled;
-    sem_t news;
+    sem_t news; /* posted when a thread finishes */
 };
 
 static int is_cancelled(void *context, double fraction)
@@ -59,12 +67,16 @@ static bh_status collect(crew *c, worker *w, bh_error *error)
     return status;
 }
 
+/* Collects the lines of finished workers, and gives each idle one a run. */
 static bh_status tend_workers(crew *c, bh_error *error)
 {
     for (worker *w = c->workers; w < c->workers + c->jobs; w++) {
         if (w->finished)
             BH_TRY(collect(c, w, error));
-        if (w->busy || (w->run = c->keeper->next_run(c->keeper)) < 0)
+        if (w->busy)
+            continue;
+        w->run = c->keeper->next_run(c->keeper);
+        if (w->run < 0)
             continue;
         w->crew = c;
         if (pthread_create(&w->thread, NULL, work, w) != 0)
@@ -75,15 +87,20 @@ static bh_status tend_workers(crew *c, bh_error *error)
     return BIOHEAT_OK;
 }
 
+/* Answers every waiting message. `followers` counts the processes that have not yet been told to stop. */
 static bh_status tend_team(const crew *c, const bioheat_team *team, int *followers, bh_error *error)
 {
     int from = 0;
-    for (char *line; *followers > 0 && (line = team->receive(team->context, &from));) {
+    while (*followers > 0) {
+        char *line = team->receive(team->context, &from);
+        if (!line)
+            break;
         bh_status status = *line ? c->keeper->keep(c->keeper, line, error) : BIOHEAT_OK;
         free(line);
         BH_TRY(status);
         int run = c->keeper->next_run(c->keeper);
-        *followers -= run < 0;
+        if (run < 0)
+            --*followers;
         team->send(team->context, from, bh_shortest(run).text);
     }
     return BIOHEAT_OK;
@@ -91,7 +108,8 @@ static bh_status tend_team(const crew *c, const bioheat_team *team, int *followe
 
 static bh_status lead(crew *c, const bioheat_team *team, const bh_control *control, bh_error *error)
 {
-    for (int followers = team ? team->size - 1 : 0;;) {
+    int followers = team ? team->size - 1 : 0;
+    for (;;) {
         BH_TRY(tend_workers(c, error));
         BH_TRY(tend_team(c, team, &followers, error));
         if (c->busy_count + followers == 0)
@@ -99,9 +117,9 @@ static bh_status lead(crew *c, const bioheat_team *team, const bh_control *contr
         BH_TRY(bh_report(control, c->keeper->done, error));
         struct timespec until;
         clock_gettime(CLOCK_REALTIME, &until);
-        until.tv_nsec += followers > 0 ? 2000000 : 50000000;
-        until.tv_sec += until.tv_nsec / 1000000000;
-        until.tv_nsec %= 1000000000;
+        until.tv_nsec += followers > 0 ? LEADER_POLL_WAIT : PROGRESS_WAIT;
+        until.tv_sec += until.tv_nsec / ONE_SECOND;
+        until.tv_nsec %= ONE_SECOND;
         sem_timedwait(&c->news, &until);
     }
 }
@@ -110,7 +128,10 @@ bh_status bh_sweep_lead(const bh_sweep_plan *plan, bh_sweep_keeper *keeper, int 
                         const bh_control *control, bh_error *error)
 {
     int cores = team ? 1 : omp_get_max_threads();
-    crew c = {plan, keeper, .jobs = bh_min(jobs > 0 ? jobs : cores, plan->count), .locale = uselocale((locale_t)0)};
+    crew c = {.plan = plan,
+              .keeper = keeper,
+              .jobs = bh_min(jobs > 0 ? jobs : cores, plan->count),
+              .locale = uselocale((locale_t)0)};
     c.threads_each = jobs > 0 ? 1 : cores / c.jobs;
     c.workers = calloc(c.jobs, sizeof *c.workers);
     if (!c.workers)
@@ -130,11 +151,12 @@ bh_status bh_sweep_follow(const bh_sweep_plan *plan, const bioheat_team *team, c
                           bh_error *error)
 {
     team->send(team->context, 0, "");
-    for (int from = 0;;) {
+    for (;;) {
+        int from = 0;
         char *line = team->receive(team->context, &from);
         if (!line) {
             BH_TRY(bh_report(control, 0, error));
-            nanosleep(&(struct timespec){0, 1000000}, NULL);
+            nanosleep(&(struct timespec){.tv_nsec = FOLLOWER_POLL_WAIT}, NULL);
             continue;
         }
         double run = strtod(line, NULL);
