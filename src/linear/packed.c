@@ -20,8 +20,7 @@ enum {
 /* Entries below this are dropped. Rows are scaled to a largest entry of one, so it is far below a float's rounding. */
 static const double NEGLIGIBLE = 1e-12;
 
-/* The mean square error that the trial solve may have: an RMS error of 1e-5, or about a hundred roundings of a float.
- */
+/* The mean square error that the trial solve may have: an RMS of 1e-5, about a hundred roundings of a float. */
 static const double MAX_SQUARED_ERROR = 1e-10;
 
 /* The fractional parts of its multiples are a low-discrepancy sequence, which is rough and yet reproducible. */

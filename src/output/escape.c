@@ -1,5 +1,4 @@
-/* The quoting rules of each format: doubled quotes in CSV, character references in HTML, and octal escapes in gnuplot.
- */
+/* Each format has its quoting: doubled quotes in CSV, character references in HTML, and octal escapes in gnuplot. */
 #include "output/escape.h"
 
 #include "base/text.h"

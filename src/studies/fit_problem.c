@@ -6,8 +6,7 @@
 
 #include <math.h>
 
-/* A value nearer to zero than this share of its typical size has the size of that share, so that steps do not vanish.
- */
+/* A value nearer to zero than this share of its typical size has the size of that share, lest steps vanish. */
 static const double LEAST_SIZE = 0.05;
 
 /* The number of runs is not known, so progress assumes that this many for each parameter are always still to come. */

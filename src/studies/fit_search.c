@@ -40,8 +40,7 @@ static const double START_INSIDE = 0.01;
 static const double FIRST_WIDENING = 0.3;
 enum { MOST_WIDENINGS = 9 };
 
-/* A parameter has no effect on targets if changing it by its own size moves their scaled residuals by less than this.
- */
+/* A parameter has no effect on targets if a change by its own size moves the scaled residuals by less than this. */
 static const double NO_EFFECT = 1e-9;
 
 /* A combination of parameters counts as having no effect if its singular value is below this share of the largest. A

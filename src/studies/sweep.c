@@ -133,8 +133,7 @@ static int count_failures(const sweep *s, bh_reply *reply)
     return failed;
 }
 
-/* An earlier table is not replaced by one that is unfinished, or whose runs have all failed. Those go to a subfolder.
- */
+/* An earlier table is not replaced by one that is unfinished, or whose runs have all failed. Those go beside it. */
 static const char *subfolder_of(const sweep *s)
 {
     if (s->kept != s->plan.count)
