@@ -63,6 +63,7 @@ $(BUILD)/bioheat-mpi: $(CLI_OBJECTS) $(BUILD)/src/cli/team_mpi.o $(BUILD)/libbio
 $(BUILD)/tests/test_%: $(BUILD)/tests/test_%.o $(BUILD)/tests/support.o $(VALIDATION_OBJECTS) $(LIBRARY_OBJECTS)
 	$(LINK) $^ -lcmocka $(LIBS) -o $@
 
+$(BUILD)/tests/test_seam: $(BUILD)/tests/compartments.o
 $(BUILD)/tests/test_library: LIBS += -lsuitesparseconfig -Wl,--wrap=calloc,--wrap=realloc
 
 $(BUILD)/locale/de_DE.UTF-8:

@@ -69,30 +69,39 @@ static bh_status load(const char *scenario, const char *const *settings, bh_node
     return bh_vary(&arena, given, settings, document, error);
 }
 
-static bh_outcome *attempt(bool solving, bh_status expected, const char *scenario, const char *const *settings,
-                           bh_error *error)
+bh_node *parsed(const char *scenario, const char *const *settings)
 {
     bh_node *document = NULL;
-    bh_outcome *outcome = NULL;
+    bh_error error;
+    if (load(scenario, settings, &document, &error) != BIOHEAT_OK)
+        fail_msg("%s", error.message);
+    return document;
+}
+
+static bh_result *attempt(bool solving, bh_status expected, const char *scenario, const char *const *settings,
+                          bh_error *error)
+{
+    bh_node *document = NULL;
+    bh_result *result = NULL;
     bh_status status = load(scenario, settings, &document, error);
     if (status == BIOHEAT_OK)
-        status = solving ? bh_run(&arena, document, NULL, &(bh_control){0}, &outcome, error)
-                         : bh_prepare(&arena, document, &outcome, error);
+        status = solving ? bh_run(&arena, document, NULL, &(bh_control){0}, &result, error)
+                         : bh_prepare(&arena, document, &result, error);
     if (status != expected) {
         for (; *settings; settings++)
             print_error("%s ", *settings);
         fail_msg("\n%s\nstatus %d, not %d: %s", scenario, status, expected, status ? error->message : "");
         abort();
     }
-    return outcome;
+    return result;
 }
 
-bh_outcome *prepared(const char *scenario, const char *const *settings)
+bh_result *prepared(const char *scenario, const char *const *settings)
 {
     return attempt(false, BIOHEAT_OK, scenario, settings, &(bh_error){""});
 }
 
-bh_outcome *solved(const char *scenario, const char *const *settings)
+bh_result *solved(const char *scenario, const char *const *settings)
 {
     return attempt(true, BIOHEAT_OK, scenario, settings, &(bh_error){""});
 }
@@ -104,26 +113,26 @@ const char *failure_of(bh_status expected, const char *scenario, const char *con
     return TEXT("%s", error.message);
 }
 
-bool warns_of(const bh_outcome *outcome, const char *words)
+bool warns_of(const bh_result *result, const char *words)
 {
-    for (int i = 0; i < outcome->warnings->count; i++)
-        if (strstr(outcome->warnings->items[i], words))
+    for (int i = 0; i < result->problem.warnings->count; i++)
+        if (strstr(result->problem.warnings->items[i], words))
             return true;
     return false;
 }
 
-double final_probe(const bh_outcome *outcome, int probe)
+double final_probe(const bh_result *result, int probe)
 {
-    return outcome->probes[probe].temperature[outcome->time_count - 1];
+    return result->probes.series[probe].temperature[result->probes.time_count - 1];
 }
 
-double probe_gap(const bh_outcome *a, const bh_outcome *b)
+double probe_gap(const bh_result *a, const bh_result *b)
 {
     double gap = 0;
-    assert_true(a->scenario->probes.count > 0 && a->time_count == b->time_count);
-    for (int probe = 0; probe < a->scenario->probes.count; probe++)
-        for (int i = 0; i < a->time_count; i++) {
-            double difference = fabs(a->probes[probe].temperature[i] - b->probes[probe].temperature[i]);
+    assert_true(a->problem.scenario->probes.count > 0 && a->probes.time_count == b->probes.time_count);
+    for (int probe = 0; probe < a->problem.scenario->probes.count; probe++)
+        for (int i = 0; i < a->probes.time_count; i++) {
+            double difference = fabs(a->probes.series[probe].temperature[i] - b->probes.series[probe].temperature[i]);
             gap = difference <= gap ? gap : isnan(difference) ? INFINITY : difference;
         }
     return gap;

@@ -3,7 +3,7 @@
 #define SUPPORT_H
 
 #include "base/text.h"
-#include "run/run.h"
+#include "studies/accuracy.h"
 
 #include <math.h>
 #include <setjmp.h>
@@ -22,19 +22,20 @@ int release_arena(void **state);
 #define SET(...) ((const char *const[]){__VA_ARGS__, NULL})
 #define AS_IS ((const char *const[]){NULL})
 
-/* A scenario is its text, or the path of a file that ends in .cfg. These two fail the test on any error. */
-bh_outcome *prepared(const char *scenario, const char *const *settings);
-bh_outcome *solved(const char *scenario, const char *const *settings);
+/* A scenario is its text, or the path of a file that ends in .cfg. These three fail the test on any error. */
+bh_node *parsed(const char *scenario, const char *const *settings);
+bh_result *prepared(const char *scenario, const char *const *settings);
+bh_result *solved(const char *scenario, const char *const *settings);
 
 /* The message of a run that must end with this status. */
 const char *failure_of(bh_status expected, const char *scenario, const char *const *settings);
 #define refusal_of(...) failure_of(BIOHEAT_BAD_INPUT, __VA_ARGS__)
 
-bool warns_of(const bh_outcome *outcome, const char *words);
-double final_probe(const bh_outcome *outcome, int probe);
+bool warns_of(const bh_result *result, const char *words);
+double final_probe(const bh_result *result, int probe);
 
 /* The largest difference between the probes of two outcomes, at all output times. */
-double probe_gap(const bh_outcome *a, const bh_outcome *b);
+double probe_gap(const bh_result *a, const bh_result *b);
 
 /* Through the public interface; both go with the arena. */
 bioheat_scenario *loaded(const char *scenario, const char *const *settings);

@@ -14,21 +14,21 @@ static void expect_accuracy(const char *name, const char *scenario, const char *
     const char *all[16] = {TEXT("solver.accuracy=%g", accuracy)};
     for (int i = 0; settings[i]; i++)
         all[i + 1] = settings[i];
-    const bh_outcome *outcome = solved(scenario, all);
-    const bh_scenario *s = outcome->scenario;
+    const bh_result *result = solved(scenario, all);
+    const bh_scenario *s = result->problem.scenario;
     double worst = 0, hottest = -INFINITY;
     for (int probe = 0; probe < s->probes.count; probe++)
-        for (int i = 0; i < outcome->time_count; i++) {
+        for (int i = 0; i < result->probes.time_count; i++) {
             double wanted =
                 exact(context, s->probes.items[probe].x, s->analysis == BH_TRANSIENT ? s->time.outputs.items[i] : 1e7);
-            worst = fmax(worst, fabs(outcome->probes[probe].temperature[i] - wanted));
+            worst = fmax(worst, fabs(result->probes.series[probe].temperature[i] - wanted));
             hottest = fmax(hottest, wanted);
         }
-    worst = fmax(worst, fabs(outcome->peak.temperature - (isnan(peak) ? hottest : peak)));
-    print_message("| %s | %g | %.1e | %.1e | %d | %d |\n", name, accuracy, outcome->accuracy.estimate, worst,
-                  outcome->accuracy.refinements, outcome->model->size);
-    assert_null(outcome->accuracy.shortfall);
-    assert_below(outcome->accuracy.estimate, accuracy);
+    worst = fmax(worst, fabs(result->peak.temperature - (isnan(peak) ? hottest : peak)));
+    print_message("| %s | %g | %.1e | %.1e | %d | %ld |\n", name, accuracy, result->accuracy.estimate, worst,
+                  result->accuracy.refinements, result->unknowns);
+    assert_null(result->accuracy.shortfall);
+    assert_below(result->accuracy.estimate, accuracy);
     assert_below(worst, accuracy);
 }
 
@@ -228,12 +228,12 @@ DEFINE_TEST(a_spent_budget_keeps_the_best_result)
 {
     const layer plain = {0.03, 0.5, 4e6, 2000};
     const char *scenario = slab_scenario(&(slab){{&plain, 1, .top.level = 1e6}, 1e-3, 10});
-    const bh_outcome *few = solved(scenario, SET("solver.accuracy=1e-3", "solver.budget.refinements=2"));
+    const bh_result *few = solved(scenario, SET("solver.accuracy=1e-3", "solver.budget.refinements=2"));
     assert_contains(few->accuracy.shortfall, "raise solver.budget.refinements");
     assert_true(few->accuracy.estimate > 1e-3 && few->accuracy.refinements == 2 && warns_of(few, "less accurate"));
-    const bh_outcome *small = solved(scenario, SET("solver.accuracy=1e-3", "solver.budget.unknowns=30"));
+    const bh_result *small = solved(scenario, SET("solver.accuracy=1e-3", "solver.budget.unknowns=30"));
     assert_contains(small->accuracy.shortfall, "raise solver.budget.unknowns");
-    assert_in_range(small->model->size, 13, 30);
+    assert_in_range(small->unknowns, 13, 30);
     assert_contains(solved(scenario, SET("solver.accuracy=1e-3", "solver.budget.seconds=1e-9"))->accuracy.shortfall,
                     "is not known");
 }
@@ -244,7 +244,7 @@ DEFINE_TEST(the_warning_fires_only_where_the_grid_fails)
     assert_true(warns_of(solved(paper, SET("solver.rtol=1e-3", "solver.atol=1e-3")),
                          "along r in the block r = (0.001, 0.005) z = (0.005, 0.015)"));
     assert_int_equal(solved(paper, SET("parameters.th=20", "parameters.tau=0", "solver.rtol=1e-3", "solver.atol=1e-3"))
-                         ->warnings->count,
+                         ->problem.warnings->count,
                      0);
     const layer plain = {0.03, 0.5, 4e6, 2000};
     const char *pulse = slab_scenario(&(slab){{&plain, 1, .top.level = 1e6}, 1e-3, 1000});

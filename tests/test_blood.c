@@ -1,6 +1,6 @@
 /* Flow profiles, vessels and porous tissue against their closed forms. */
-#include "blocks/model/part.h"
 #include "closed_forms.h"
+#include "physics/womersley.h"
 #include "support.h"
 
 #define CYLINDER "configs/vessel-cylinder.cfg"
@@ -42,9 +42,9 @@ DEFINE_TEST(poiseuille_flow_marches_to_the_graetz_limit)
         "value = 1000; });"
         "probes = ({ name = \"wall\"; r = 0.001; z = 0; }, { name = \"axis\"; r = 0; z = 0; }); solver = { rtol = "
         "1e-9; atol = 1e-9; };";
-    const bh_outcome *outcome = solved(tube, AS_IS);
-    assert_near(final_probe(outcome, 0) - final_probe(outcome, 1), 0.75 * 1000 * 0.001 / 0.5, 1e-6);
-    assert_near(final_probe(outcome, 0), 37 + 2 * 1000 * 0.2 / (4e6 * 0.01 * 0.001) + 11.0 / 24 * 1000 * 0.001 / 0.5,
+    const bh_result *result = solved(tube, AS_IS);
+    assert_near(final_probe(result, 0) - final_probe(result, 1), 0.75 * 1000 * 0.001 / 0.5, 1e-6);
+    assert_near(final_probe(result, 0), 37 + 2 * 1000 * 0.2 / (4e6 * 0.01 * 0.001) + 11.0 / 24 * 1000 * 0.001 / 0.5,
                 2e-3);
 }
 
@@ -53,12 +53,12 @@ static vessel_cylinder cylinder(double mass_perfusion)
     return (vessel_cylinder){0.002, 0.02, 0.5, mass_perfusion * 3900, 1000, 37, 37, 500, 1060 * 3900 * 0.003, 500, 37};
 }
 
-static void expect_cylinder(const bh_outcome *outcome, vessel_cylinder exact, double tolerance)
+static void expect_cylinder(const bh_result *result, vessel_cylinder exact, double tolerance)
 {
-    assert_near(final_probe(outcome, 0), cylinder_tissue(&exact, 0.002, 0.05), tolerance);
-    assert_near(final_probe(outcome, 1), cylinder_tissue(&exact, 0.007, 0.03), tolerance);
-    assert_near(outcome->probes[0].blood_temperature[0], cylinder_blood(&exact, 0.05), tolerance);
-    assert_near(outcome->vessels[BH_WALL].equilibration_length, cylinder_equilibration_length(&exact), 1e-10);
+    assert_near(final_probe(result, 0), cylinder_tissue(&exact, 0.002, 0.05), tolerance);
+    assert_near(final_probe(result, 1), cylinder_tissue(&exact, 0.007, 0.03), tolerance);
+    assert_near(result->probes.series[0].blood_temperature[0], cylinder_blood(&exact, 0.05), tolerance);
+    assert_near(result->flow.equilibration_length[BH_WALL], cylinder_equilibration_length(&exact), 1e-10);
 }
 
 DEFINE_TEST(bem_is_exact_at_any_perfusion)
@@ -101,8 +101,8 @@ DEFINE_TEST(the_euler_march_is_the_papers)
     vessel_cylinder exact = cylinder(10);
     double far = cylinder_blood(&exact, 1e3),
            euler = far + (37 - far) * pow(1 - 0.002 / cylinder_equilibration_length(&exact), 25);
-    const bh_outcome *outcome = solved(CYLINDER, SET("solver.integrator=theta", "solver.theta=0", "solver.step=2 mm"));
-    assert_near(outcome->probes[0].blood_temperature[0], euler, 1e-9);
+    const bh_result *result = solved(CYLINDER, SET("solver.integrator=theta", "solver.theta=0", "solver.step=2 mm"));
+    assert_near(result->probes.series[0].blood_temperature[0], euler, 1e-9);
 }
 
 DEFINE_TEST(a_wall_vessel_settles_to_the_steady_state)
@@ -112,7 +112,7 @@ DEFINE_TEST(a_wall_vessel_settles_to_the_steady_state)
     vessel_cylinder exact = cylinder(10);
     exact.inlet = 30;
     expect_cylinder(solved(CYLINDER, SET("analysis=steady", WITHOUT_AXIAL_CONDUCTION)), exact, 1e-8);
-    const bh_outcome *late =
+    const bh_result *late =
         solved(CYLINDER, SET("analysis=transient", WITHOUT_AXIAL_CONDUCTION, "grid.r.scheme=chebyshev",
                              "grid.r.intervals=32", "initial.temperature=37", "time.end=3000", "solver.atol=1e-8"));
     expect_cylinder(late, exact, 1e-6);
@@ -130,43 +130,44 @@ DEFINE_TEST(model_one_is_exact_far_downstream)
     assert_near(porous_printed(&(porous_slab[]){organ(false, 10)}[0], 1, 0).nusselt, 48.0636, 1e-4);
     for (int i = 0; i < BH_LENGTH(biots); i++) {
         porous_slab slab = organ(false, biots[i]);
-        const bh_outcome *outcome =
+        const bh_result *result =
             solved(INSULATED, SET(TEXT("parameters.ha=%g", slab.exchange), "parameters.length=1.5",
                                   "grid.y.intervals=96", "solver.rtol=1e-9", "solver.atol=1e-9"));
         porous_state exact = porous_printed(&slab, 1.5, 0.007);
-        assert_near(outcome->porous.nusselt[50], exact.nusselt, 1e-4);
-        assert_near(outcome->porous.surface_temperature[50], exact.surface, 1e-3);
-        assert_near(outcome->porous.surface_temperature[50] - outcome->porous.mean_blood_temperature[50],
+        assert_near(result->flow.porous.nusselt[50], exact.nusselt, 1e-4);
+        assert_near(result->flow.porous.surface_temperature[50], exact.surface, 1e-3);
+        assert_near(result->flow.porous.surface_temperature[50] - result->flow.porous.mean_blood_temperature[50],
                     exact.surface - exact.mean_blood, 1e-5);
-        assert_near(final_probe(outcome, 1) - outcome->probes[1].blood_temperature[0], exact.tissue - exact.blood,
+        assert_near(final_probe(result, 1) - result->probes.series[1].blood_temperature[0], exact.tissue - exact.blood,
                     1e-6);
-        assert_below(outcome->energy.imbalance, 1e-5);
+        assert_below(result->energy.imbalance, 1e-5);
     }
 }
 
 DEFINE_TEST(model_two_as_printed_misses_the_solution)
 {
     porous_slab slab = organ(true, 10);
-    const bh_outcome *outcome = solved(FIXED, SET("parameters.length=1"));
-    assert_near(outcome->porous.surface_temperature[50], porous_far_field(&slab, 1, 0).surface, 1e-5);
-    assert_near(final_probe(outcome, 1), porous_far_field(&slab, 1, 0.007).tissue, 1e-5);
-    assert_near(porous_printed(&slab, 1, 0).surface - outcome->porous.surface_temperature[50], 8 * 0.0198 / 2, 1e-5);
-    assert_near(final_probe(outcome, 0) - porous_printed(&slab, 0.03, 0).surface, 0.93, 0.005);
+    const bh_result *result = solved(FIXED, SET("parameters.length=1"));
+    assert_near(result->flow.porous.surface_temperature[50], porous_far_field(&slab, 1, 0).surface, 1e-5);
+    assert_near(final_probe(result, 1), porous_far_field(&slab, 1, 0.007).tissue, 1e-5);
+    assert_near(porous_printed(&slab, 1, 0).surface - result->flow.porous.surface_temperature[50], 8 * 0.0198 / 2,
+                1e-5);
+    assert_near(final_probe(result, 0) - porous_printed(&slab, 0.03, 0).surface, 0.93, 0.005);
     assert_near(porous_printed(&slab, 0.01, 0).flux_share, 0.685, 1e-3);
 }
 
 DEFINE_TEST(strong_exchange_tends_to_one_temperature)
 {
-    const bh_outcome *one = solved(
+    const bh_result *one = solved(
         INSULATED, SET("materials.organ.porous={porosity=0.1; blood_conductivity=0.5;}", "parameters.length=0.5"));
     double gaps[2];
     for (int i = 0; i < 2; i++)
         gaps[i] = probe_gap(one, solved(INSULATED, SET(i ? "parameters.ha=4.5e8" : "parameters.ha=4.5e6",
                                                        "parameters.length=0.5", "grid.y.intervals=128")));
     assert_below(gaps[1], gaps[0] / 50);
-    assert_near(one->porous.nusselt[50], porous_printed(&(porous_slab[]){organ(false, INFINITY)}[0], 0.5, 0).nusselt,
-                1e-3);
-    assert_near(one->porous.nusselt[50], 60, 1e-3);
+    assert_near(one->flow.porous.nusselt[50],
+                porous_printed(&(porous_slab[]){organ(false, INFINITY)}[0], 0.5, 0).nusselt, 1e-3);
+    assert_near(one->flow.porous.nusselt[50], 60, 1e-3);
 }
 
 DEFINE_TEST(porous_tissue_beside_plain_tissue_settles_and_conserves)
@@ -176,8 +177,8 @@ DEFINE_TEST(porous_tissue_beside_plain_tissue_settles_and_conserves)
         "grid.x.intervals=12", "grid.y.intervals=16", "materials.organ.porous.dispersion=0.02",                        \
         "regions=[{name=\"skin\"; material=\"skin\";}, {name=\"organ\"; material=\"organ\"; y=(0.0025,0.01); "         \
         "flow={axis=\"x\"; mean_velocity=1e-4;};}]"
-    const bh_outcome *steady = solved(FIXED, SET(BESIDE_SKIN, "analysis=steady"));
-    const bh_outcome *late =
+    const bh_result *steady = solved(FIXED, SET(BESIDE_SKIN, "analysis=steady"));
+    const bh_result *late =
         solved(FIXED, SET(BESIDE_SKIN, "analysis=transient", "initial.temperature=37", "time.end=2e4"));
     assert_below(probe_gap(steady, late), 1e-5);
     assert_below(steady->energy.imbalance, 1e-9);
@@ -189,11 +190,11 @@ DEFINE_TEST(porous_tissue_beside_plain_tissue_settles_and_conserves)
 /* In tissue of one temperature, the published vessel relaxes to it over R rho c v / (2 h). */
 DEFINE_TEST(a_perfusing_vessel_relaxes_and_owns_up)
 {
-    const bh_outcome *outcome = solved("configs/skin/hot-surface-vessel.cfg",
-                                       SET("boundaries=[]", "grid.x.intervals=2", "grid.y.intervals=80",
-                                           "grid.z.intervals=6", "time={end=1e-4;}", "probes.inlet.y=1 mm"));
-    assert_near(outcome->probes[2].blood_temperature[0], 37 + 10 * exp(-1209.48e-3), 2e-4);
-    assert_true(warns_of(outcome, "does not conserve energy"));
+    const bh_result *result = solved("configs/skin/hot-surface-vessel.cfg",
+                                     SET("boundaries=[]", "grid.x.intervals=2", "grid.y.intervals=80",
+                                         "grid.z.intervals=6", "time={end=1e-4;}", "probes.inlet.y=1 mm"));
+    assert_near(result->probes.series[2].blood_temperature[0], 37 + 10 * exp(-1209.48e-3), 2e-4);
+    assert_true(warns_of(result, "does not conserve energy"));
 }
 
 int main(void)

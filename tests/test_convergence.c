@@ -82,8 +82,8 @@ static const char *scenario(const setting *s)
 
 static double max_norm_error(const setting *s, int intervals, const char *setting_one, const char *setting_two)
 {
-    const bh_outcome *outcome = solved(scenario(s), SET(TEXT("parameters.n=%d", intervals), setting_one, setting_two));
-    const bh_grid *grid = outcome->grid;
+    const bh_result *result = solved(scenario(s), SET(TEXT("parameters.n=%d", intervals), setting_one, setting_two));
+    const bh_space *grid = bh_final_space(&result->problem);
     double worst = 0;
     BH_EACH_INDEX (i, grid->shape) {
         double u = 2 + sin(0.5);
@@ -92,7 +92,7 @@ static double max_norm_error(const setting *s, int intervals, const char *settin
             if (grid->axes[axis].active)
                 u *= first-- > 0 ? (exp(-x * x) - exp(-0.36)) / (x < 0.6 ? 0.5 : 2) : exp(-x * x);
         }
-        worst = fmax(worst, fabs(outcome->temperature[i.flat] - 37 - u));
+        worst = fmax(worst, fabs(result->fields.values[0][i.flat] - 37 - u));
     }
     return worst;
 }

@@ -6,15 +6,15 @@
 
 static const layer skin[] = {{0.08e-3, 0.26, 4.32e6}, {2e-3, 0.52, 4.08e6, 2100}, {10e-3, 0.21, 3.06e6, 2100}};
 
-static double worst_error(const bh_outcome *outcome, const layer_stack *stack, int axis, double off)
+static double worst_error(const bh_result *result, const layer_stack *stack, int axis, double off)
 {
-    const bh_scenario *scenario = outcome->scenario;
+    const bh_scenario *scenario = result->problem.scenario;
     double worst = 0;
     for (int probe = 0; probe < scenario->probes.count; probe++)
-        for (int i = 0; i < outcome->time_count; i++) {
+        for (int i = 0; i < result->probes.time_count; i++) {
             double x = scenario->probes.items[probe].x[axis], t = scenario->time.outputs.items[i];
             double exact = 37 + stack_temperature(stack, x, t) - stack_temperature(stack, x, t - off);
-            worst = fmax(worst, fabs(outcome->probes[probe].temperature[i] - exact));
+            worst = fmax(worst, fabs(result->probes.series[probe].temperature[i] - exact));
         }
     return worst;
 }
@@ -44,7 +44,7 @@ DEFINE_TEST(a_plane_source_heats_a_cooled_slab)
     assert_below(worst_error(solved("configs/slab/point-heating.cfg", SET(SPECTRAL, "grid.x.intervals=40")), &stack, 0,
                              INFINITY),
                  1e-6);
-    const bh_outcome *steady = solved("configs/slab/point-heating.cfg", SET("analysis=steady"));
+    const bh_result *steady = solved("configs/slab/point-heating.cfg", SET("analysis=steady"));
     assert_near(steady->peak.temperature, 37 + stack_temperature(&stack, 0.021, 1e6), 1e-3);
     assert_near(steady->peak.x[0], 0.021, 1e-12);
     assert_below(steady->energy.imbalance, 1e-9);
@@ -96,10 +96,10 @@ DEFINE_TEST(the_true_flux_crosses_layers_with_unequal_lags)
     for (int spectral = 0; spectral < 2; spectral++) {
         settings[10] = spectral ? "grid.scheme=chebyshev" : NULL;
         settings[11] = "grid.z.intervals=40";
-        const bh_outcome *outcome = solved("configs/skin/layers.cfg", settings);
-        assert_below(worst_error(outcome, &(layer_stack){lagged, 3, .top.level = 2000}, 2, 15), 5e-5);
-        assert_near(outcome->energy.gains[BH_FROM_BOUNDARIES], 2000 * 15, 1e-2);
-        assert_below(outcome->energy.imbalance, 1e-5);
+        const bh_result *result = solved("configs/skin/layers.cfg", settings);
+        assert_below(worst_error(result, &(layer_stack){lagged, 3, .top.level = 2000}, 2, 15), 5e-5);
+        assert_near(result->energy.gains[BH_FROM_BOUNDARIES], 2000 * 15, 1e-2);
+        assert_below(result->energy.imbalance, 1e-5);
     }
 }
 
@@ -128,24 +128,24 @@ DEFINE_TEST(a_laser_in_three_dimensions)
         lit[i].beam = absorption[i] * 0.07 * exp(-(i > 0) * 100 * 0.08e-3 - (i > 1) * 80 * 2e-3);
     }
     layer_stack stack = {lit, 3, .beam.level = 1e5, .lateral = 2 * pow(2 * M_PI / 0.01, 2)};
-    const bh_outcome *outcome =
+    const bh_result *result =
         solved("configs/skin/laser.cfg",
                SET("sources.0.irradiance=1e5*cos(2*pi*x/0.01)*cos(2*pi*y/0.01)", "grid.x.intervals=16",
                    "grid.y.intervals=16", "grid.z.intervals=48", "time={end=30;}"));
-    assert_near(final_probe(outcome, 0), 37 + stack_temperature(&stack, 0, 30), 5e-4);
-    assert_near(final_probe(outcome, 1), 37 + stack_temperature(&stack, 2.08e-3, 30), 5e-4);
+    assert_near(final_probe(result, 0), 37 + stack_temperature(&stack, 0, 30), 5e-4);
+    assert_near(final_probe(result, 1), 37 + stack_temperature(&stack, 2.08e-3, 30), 5e-4);
 }
 
 DEFINE_TEST(a_steady_start_stays_until_something_acts)
 {
-    const bh_outcome *outcome = solved("configs/slab/surface-flux.cfg",
-                                       SET(SPECTRAL, "grid.x.intervals=20", "initial.temperature=steady",
-                                           "sources.0.during=(500,600)", "boundaries.0.during=(500,600)",
-                                           "materials.tissue.flux_lag=4", "time={end=600; outputs=[0,500,600];}"));
+    const bh_result *result = solved("configs/slab/surface-flux.cfg",
+                                     SET(SPECTRAL, "grid.x.intervals=20", "initial.temperature=steady",
+                                         "sources.0.during=(500,600)", "boundaries.0.during=(500,600)",
+                                         "materials.tissue.flux_lag=4", "time={end=600; outputs=[0,500,600];}"));
     double m = sqrt(2100 / 0.5), resting = 37 + 33800 / 2100.0 * (1 - 1 / cosh(m * 0.03));
-    assert_near(outcome->probes[0].temperature[0], resting, 1e-8);
-    assert_near(outcome->probes[0].temperature[1], resting, 1e-7);
-    assert_true(outcome->probes[0].temperature[2] > resting + 5);
+    assert_near(result->probes.series[0].temperature[0], resting, 1e-8);
+    assert_near(result->probes.series[0].temperature[1], resting, 1e-7);
+    assert_true(result->probes.series[0].temperature[2] > resting + 5);
 }
 
 DEFINE_TEST(no_steady_state_is_an_error)

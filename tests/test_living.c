@@ -8,7 +8,7 @@
 
 static const char lump[] = LUMP("conductivity = 0.5; density = 1000; specific_heat = 4000;");
 
-static const bh_outcome *heated(const char *kelvins_per_second, const char *integrator)
+static const bh_result *heated(const char *kelvins_per_second, const char *integrator)
 {
     return solved(lump, SET(TEXT("sources=[{power=\"4e6*(%s)\";}]", kelvins_per_second), integrator, "solver.rtol=1e-7",
                             "solver.atol=1e-7"));
@@ -35,21 +35,22 @@ DEFINE_TEST(formulas_that_switch_are_followed)
     };
     for (int i = 0; i < BH_LENGTH(cases); i++)
         for (int k = 0; k < 2; k++) {
-            const bh_outcome *outcome = heated(cases[i].rate, k ? "solver.integrator=cvode" : "solver.integrator=ida");
-            check_near(final_probe(outcome, 0), 37 + cases[i].rise, 1e-4, cases[i].rate, __FILE__, __LINE__);
-            assert_int_equal(outcome->warnings->count, 0);
+            const bh_result *result = heated(cases[i].rate, k ? "solver.integrator=cvode" : "solver.integrator=ida");
+            check_near(final_probe(result, 0), 37 + cases[i].rise, 1e-4, cases[i].rate, __FILE__, __LINE__);
+            assert_int_equal(result->problem.warnings->count, 0);
         }
-    assert_int_equal(heated("0.01 + 0.01*cos(3*t)", "title=smooth")->scenario->sources.items->strength.table.rows, 0);
+    assert_int_equal(
+        heated("0.01 + 0.01*cos(3*t)", "title=smooth")->problem.scenario->sources.items->strength.table.rows, 0);
     assert_true(warns_of(heated("abs(x - t/1e4) < 0.002 ? 0.01 : 0", "title=moving"), "differs from place to place"));
     assert_contains(refusal_of(lump, SET("sources=[{power=\"mod(t, 1e-6) < 5e-7\";}]")), "switches past the limit");
 }
 
 DEFINE_TEST(a_march_follows_a_formula_along_its_axis)
 {
-    const bh_outcome *outcome =
+    const bh_result *result =
         solved("configs/porous/insulated-core.cfg",
                SET("parameters.qs=0", "parameters.qgen=0", "sources=[{power=\"abs(x - 0.07) < 1e-6 ? 1e8 : 0\";}]"));
-    assert_near(outcome->energy.gains[BH_FROM_SOURCES], 1e8 * 2e-6 * 0.01, 1e-4);
+    assert_near(result->energy.gains[BH_FROM_SOURCES], 1e8 * 2e-6 * 0.01, 1e-4);
 }
 
 DEFINE_TEST(an_unphysical_property_stops_the_run_with_place_time_and_value)
@@ -63,20 +64,20 @@ DEFINE_TEST(an_unphysical_property_stops_the_run_with_place_time_and_value)
 
 DEFINE_TEST(radiation_balances_conduction)
 {
-    const bh_outcome *outcome = solved(
+    const bh_result *result = solved(
         lump, SET("analysis=steady", "boundaries=[{face=\"x_min\"; type=\"radiation\"; emissivity=0.8; ambient=300;},"
                                      "{face=\"x_max\"; type=\"temperature\"; value=37;}]"));
-    double surface = final_probe(outcome, 0);
+    double surface = final_probe(result, 0);
     assert_near(0.5 * (surface - 37) / 0.01, 0.8 * 5.670374419e-8 * (pow(573.15, 4) - pow(surface + 273.15, 4)), 1e-3);
 }
 
 /* With a constant damage rate a, u' = -w exp(-a t) u. */
 DEFINE_TEST(perfusion_stops_with_damage)
 {
-    const bh_outcome *outcome =
+    const bh_result *result =
         solved(lump, SET("materials.a.perfusion=0.05*exp(-damage)", "initial.temperature=47", "solver.rtol=1e-8",
                          "dose.arrhenius={frequency_factor=0.1; activation_energy=1e-6;}"));
-    assert_near(final_probe(outcome, 0), 37 + 10 * exp(-0.5 * (1 - exp(-10))), 1e-4);
+    assert_near(final_probe(result, 0), 37 + 10 * exp(-0.5 * (1 - exp(-10))), 1e-4);
 }
 
 DEFINE_TEST(a_preset_supplies_what_is_left_out)

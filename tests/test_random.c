@@ -129,16 +129,16 @@ DEFINE_TEST(random_scenarios_keep_their_invariants)
                                          "solver.integrator=cvode", "solver.integrator=arkode"};
     for (uint64_t seed = 0; seed < SEEDS; seed++) {
         const char *scenario = drawn(seed, false, false);
-        const bh_outcome *outcome = solved(scenario, AS_IS);
+        const bh_result *result = solved(scenario, AS_IS);
         /* Collocation conserves heat only as well as it resolves the solution; the other schemes do so exactly. */
-        bool collocates = outcome->scenario->grid.scheme == BH_CHEBYSHEV;
-        double gaps[] = {outcome->energy.imbalance / (!collocates                          ? 1
-                                                      : outcome->scenario->dimensions == 3 ? 2000
-                                                                                           : 50),
-                         probe_gap(outcome, solved(drawn(seed, true, false), AS_IS)),
-                         probe_gap(outcome, solved(drawn(seed, false, true), AS_IS)),
-                         probe_gap(outcome, solved(scenario, SET(others[seed % 3]))),
-                         probe_gap(outcome, solved(scenario, SET(others[3 + seed / 3 % 2])))};
+        bool collocates = result->problem.scenario->grid.scheme == BH_CHEBYSHEV;
+        double gaps[] = {result->energy.imbalance / (!collocates                                 ? 1
+                                                     : result->problem.scenario->dimensions == 3 ? 2000
+                                                                                                 : 50),
+                         probe_gap(result, solved(drawn(seed, true, false), AS_IS)),
+                         probe_gap(result, solved(drawn(seed, false, true), AS_IS)),
+                         probe_gap(result, solved(scenario, SET(others[seed % 3]))),
+                         probe_gap(result, solved(scenario, SET(others[3 + seed / 3 % 2])))};
         for (int i = 0; i < BH_LENGTH(gaps); i++)
             if (!(gaps[i] < 1e-4)) {
                 puts(scenario);

@@ -41,12 +41,12 @@ DEFINE_TEST(every_way_of_saving_gives_the_same_scenario_and_line_numbers)
     static const char *const encodings[] = {"UTF-8", "UTF-16", "UTF-16LE", "UTF-16BE", "UTF-32", "WINDOWS-1252"};
     const char *forms[] = {plain, replaced(plain, "\n", "\r\n"), replaced(plain, "\n", "\r"),
                            TEXT("%s# no newline", plain)};
-    const bh_outcome *clean = solved(plain, AS_IS);
+    const bh_result *clean = solved(plain, AS_IS);
     for (int e = 0; e < BH_LENGTH(encodings); e++)
         for (int f = 0; f < BH_LENGTH(forms); f++) {
-            const bh_outcome *outcome = solved(saved_as(encodings[e], forms[f]), AS_IS);
-            assert_string_equal(outcome->scenario->title, clean->scenario->title);
-            assert_true(probe_gap(outcome, clean) == 0);
+            const bh_result *result = solved(saved_as(encodings[e], forms[f]), AS_IS);
+            assert_string_equal(result->problem.scenario->title, clean->problem.scenario->title);
+            assert_true(probe_gap(result, clean) == 0);
             assert_contains(refusal_of(saved_as(encodings[e], replaced(forms[f], "end =", "edn =")), AS_IS),
                             "saved.cfg:9: time.edn");
         }
@@ -68,11 +68,12 @@ DEFINE_TEST(every_way_of_typing_gives_the_same_result)
                                              {"5 mm", "5000\u202f\u00b5m"},
                                              {"2 kW/m^2", "0.2 W/cm\u00b2"},
                                              {"intervals = 8", "intervals = 8.0"}};
-    const bh_outcome *clean = solved(plain, AS_IS);
+    const bh_result *clean = solved(plain, AS_IS);
     for (int i = 0; i < BH_LENGTH(changes); i++)
         assert_below(probe_gap(solved(replaced(plain, changes[i][0], changes[i][1]), AS_IS), clean), 1e-9);
-    assert_true(
-        prepared(replaced(plain, "\"-q\"", "5000000000"), AS_IS)->scenario->boundaries.items[0].value.constant == 5e9);
+    assert_true(prepared(replaced(plain, "\"-q\"", "5000000000"), AS_IS)
+                    ->problem.scenario->boundaries.items[0]
+                    .value.constant == 5e9);
 }
 
 DEFINE_TEST(units_are_read_as_typed)
@@ -102,21 +103,21 @@ DEFINE_TEST(units_are_read_as_typed)
                                 TEXT("materials.liver.specific_heat=%s", c[i % BH_LENGTH(c)]),
                                 TEXT("parameters.q=%s", w[i % BH_LENGTH(w)]), "materials.liver.perfusion=q",
                                 "boundaries=[]", "materials.liver.metabolic_heat=2 W/m\u00b3"))
-                ->scenario;
+                ->problem.scenario;
         assert_near(s->initial.temperature.value.constant, 37, 1e-12);
         assert_near(s->materials.items->conductivity[0].constant, 0.5, 1e-14);
         assert_near(s->materials.items->specific_heat.constant, 3600, 1e-9);
         assert_near(bh_perfusion_coefficient(s, s->materials.items, &(bh_point){0}), 42000, 1e-8);
         assert_near(s->materials.items->metabolic_heat.constant, 2, 0);
     }
-    assert_near(prepared(plain, SET("dose.cem43_threshold=2 h"))->scenario->dose.cem43_threshold, 120, 1e-12);
-    assert_near(prepared(plain, SET("dose.cem43_threshold=120"))->scenario->dose.cem43_threshold, 120, 0);
-    assert_near(prepared(plain, SET("solver.atol=2 mK"))->scenario->solver.atol, 2e-3, 0);
+    assert_near(prepared(plain, SET("dose.cem43_threshold=2 h"))->problem.scenario->dose.cem43_threshold, 120, 1e-12);
+    assert_near(prepared(plain, SET("dose.cem43_threshold=120"))->problem.scenario->dose.cem43_threshold, 120, 0);
+    assert_near(prepared(plain, SET("solver.atol=2 mK"))->problem.scenario->solver.atol, 2e-3, 0);
     assert_near(prepared(plain, SET("parameters.q=310.15 K", "initial.temperature=q + 1"))
-                    ->scenario->initial.temperature.value.constant,
+                    ->problem.scenario->initial.temperature.value.constant,
                 38, 1e-12);
     assert_near(prepared(plain, SET("parameters.q=5 K", "initial.temperature=37 + q"))
-                    ->scenario->initial.temperature.value.constant,
+                    ->problem.scenario->initial.temperature.value.constant,
                 42, 0);
 }
 
@@ -163,7 +164,7 @@ DEFINE_TEST(set_reaches_every_key)
     const bh_scenario *s =
         prepared(plain, SET("solver.linear=KLU", "grid.x.edges=[0, \"half\", 0.02]", "grid.x.intervals=[3,4]",
                             "probes.p.x=2 mm", "boundaries[0].value=(1+2)*q", "title=a \"b\"", "output.fields=false"))
-            ->scenario;
+            ->problem.scenario;
     assert_true(s->solver.linear == BH_KLU && s->grid.axes[0].intervals.items[1] == 4 && !s->output.fields);
     assert_true(s->probes.items[0].x[0] == 0.002 && s->boundaries.items[0].value.constant == 6000);
     assert_string_equal(s->title, "a \"b\"");
@@ -192,14 +193,15 @@ DEFINE_TEST(includes_are_relative_to_their_file)
 
 DEFINE_TEST(the_usual_slips_are_warned_of)
 {
-    assert_int_equal(prepared(plain, AS_IS)->warnings->count, 0);
+    assert_int_equal(prepared(plain, AS_IS)->problem.warnings->count, 0);
     assert_true(warns_of(prepared(plain, SET("initial.temperature=310")), "for kelvin write"));
     assert_true(warns_of(prepared(plain, SET("grid.x.edges=[0,10]")), "for millimeters write"));
     assert_true(warns_of(prepared(plain, SET("materials.liver.perfusion=0.5")), "for a mass rate write"));
     assert_true(warns_of(prepared(plain, SET("parameters.q=0.5 kg/m^3/s", "materials.liver.perfusion=q*(T<50)")),
                          "a formula is taken as 1/s"));
     assert_int_equal(
-        prepared(plain, SET("initial.temperature=310 C", "materials.liver.perfusion=0.5 1/s"))->warnings->count, 0);
+        prepared(plain, SET("initial.temperature=310 C", "materials.liver.perfusion=0.5 1/s"))->problem.warnings->count,
+        0);
 }
 
 DEFINE_TEST(limits_refuse_before_memory_is_taken)
@@ -243,7 +245,8 @@ DEFINE_TEST(tables_are_read_as_spreadsheets_save_them)
         "my third try\nt_ms q\n0 0\n1500 2500.5\n3e4 -100\n",
         "sep=;\ntime / s;flux / W m-2\n0;0\n1.5;2500.5\n30;-100\n"};
     for (int i = 0; i < BH_LENGTH(forms); i++) {
-        const bh_table *table = &prepared(with_table(forms[i]), AS_IS)->scenario->boundaries.items[0].value.table;
+        const bh_table *table =
+            &prepared(with_table(forms[i]), AS_IS)->problem.scenario->boundaries.items[0].value.table;
         assert_int_equal(table->rows, 3);
         assert_near(table->points[1], 1.5, 1e-12);
         assert_near(table->values[1], 2500.5, 1e-9);

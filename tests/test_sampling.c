@@ -32,14 +32,14 @@ DEFINE_TEST(waves_and_moving_pulses_deliver_their_heat)
                  {"10 * exp(-((x + 0.05 - 0.001*t)/0.002)^2)", 20 * sqrt(M_PI)}};
     for (int i = 0; i < BH_LENGTH(cases); i++)
         for (int k = 0; k < BH_LENGTH(integrators); k++) {
-            const bh_outcome *outcome = solved(slab, SET(heating(cases[i].rate), integrators[k], "solver.rtol=1e-7"));
-            assert_near(final_probe(outcome, 0), 37 + cases[i].rise, 2e-3 * cases[i].rise);
-            assert_near(outcome->energy.gains[BH_FROM_SOURCES] / 4e4, cases[i].rise, 0.01 * cases[i].rise);
+            const bh_result *result = solved(slab, SET(heating(cases[i].rate), integrators[k], "solver.rtol=1e-7"));
+            assert_near(final_probe(result, 0), 37 + cases[i].rise, 2e-3 * cases[i].rise);
+            assert_near(result->energy.gains[BH_FROM_SOURCES] / 4e4, cases[i].rise, 0.01 * cases[i].rise);
         }
     assert_true(warns_of(solved(slab, SET(heating(cases[0].rate), "solver={integrator=\"theta\"; step=1;}")),
                          "pass over a wave"));
     assert_contains(refusal_of(slab, SET(heating("sin(2*pi*1e6*t)^2"))), "use its mean");
-    const bh_outcome *burst = solved(slab, SET(heating("t < 1e-5 ? 1e5*pi/2*sin(pi*t/1e-5) : 0")));
+    const bh_result *burst = solved(slab, SET(heating("t < 1e-5 ? 1e5*pi/2*sin(pi*t/1e-5) : 0")));
     assert_near(final_probe(burst, 0), 38, 1e-3);
     assert_in_range(burst->statistics.steps, 1, 500);
 }
@@ -61,21 +61,21 @@ DEFINE_TEST(latent_heat_is_not_stepped_over)
 
 DEFINE_TEST(latent_heat_is_found_where_it_holds)
 {
-    const bh_outcome *outcome = solved(slab, SET(heating("0.1"), "materials.a.conductivity=0",
-                                                 "materials.a.specific_heat=4000 + (x<0.002)*(T>59 && T<60)*1e5"));
-    assert_near(final_probe(outcome, 0), 112, 0.02);
+    const bh_result *result = solved(slab, SET(heating("0.1"), "materials.a.conductivity=0",
+                                               "materials.a.specific_heat=4000 + (x<0.002)*(T>59 && T<60)*1e5"));
+    assert_near(final_probe(result, 0), 112, 0.02);
 }
 
 DEFINE_TEST(a_jump_of_perfusion_holds_the_temperature)
 {
     for (int k = 0; k < BH_LENGTH(integrators); k++) {
-        const bh_outcome *outcome =
+        const bh_result *result =
             solved(slab, SET(heating("0.05"), "materials.a.perfusion=T>40 ? 0.05 : 0.001", integrators[k]));
-        assert_near(final_probe(outcome, 0), 40, 0.005);
-        assert_in_range(outcome->statistics.steps, 1, 1000);
+        assert_near(final_probe(result, 0), 40, 0.005);
+        assert_in_range(result->statistics.steps, 1, 1000);
     }
     assert_true(warns_of(prepared(slab, SET("materials.a.conductivity=T<50 ? 0.5 : 0.25")), "it jumps at 50 C"));
-    assert_int_equal(prepared(slab, SET("materials.a.conductivity=0.5*(1 + 0.02*(T-37))"))->warnings->count, 0);
+    assert_int_equal(prepared(slab, SET("materials.a.conductivity=0.5*(1 + 0.02*(T-37))"))->problem.warnings->count, 0);
 }
 
 /* The heating is balanced at 40, 46 and 97 C; only the first is reached from 37 C. */
@@ -113,11 +113,11 @@ DEFINE_TEST(light_that_is_gone_within_a_cell_keeps_its_energy)
 {
     const char *beam = "sources=[{type=\"laser\"; axis=\"x\"; irradiance=500;}]";
     for (int scheme = BH_COMPACT4; scheme <= BH_FEM1; scheme++) {
-        const bh_outcome *outcome =
+        const bh_result *result =
             solved(slab, SET(THROUGH(0), beam, "materials.a.absorption=8e4", "grid.x.intervals=100",
                              TEXT("grid.scheme=%s", bh_scheme_names[scheme])));
-        assert_near(outcome->energy.gains[BH_FROM_SOURCES], 500, 1e-6);
-        assert_near(final_probe(outcome, 0), 37 + 1000 * (0.01 - 1 / 8e4), 0.04);
+        assert_near(result->energy.gains[BH_FROM_SOURCES], 500, 1e-6);
+        assert_near(final_probe(result, 0), 37 + 1000 * (0.01 - 1 / 8e4), 0.04);
     }
     assert_true(warns_of(solved(slab, SET(THROUGH(0), beam, "materials.a.absorption=1e4")), "does not resolve this"));
     const char *flash = "sources=[{type=\"laser\"; axis=\"x\"; irradiance=2e8; during=(0, 1e-3);}]";
@@ -138,8 +138,8 @@ DEFINE_TEST(shapes_that_the_nodes_miss_are_warned_of)
                              "does not resolve this"));
     assert_true(warns_of(solved(slab, SET(THROUGH(3000), "materials.a.conductivity={points=((37,0.1),(45,1));}")),
                          "does not resolve the solution"));
-    assert_int_equal(solved(slab, SET(heating("0.01*exp(-(x/0.002)^2)")))->warnings->count, 0);
-    assert_int_equal(solved(slab, SET(heating("0.01*exp(-((x - 1e-4*t)/0.002)^2)")))->warnings->count, 0);
+    assert_int_equal(solved(slab, SET(heating("0.01*exp(-(x/0.002)^2)")))->problem.warnings->count, 0);
+    assert_int_equal(solved(slab, SET(heating("0.01*exp(-((x - 1e-4*t)/0.002)^2)")))->problem.warnings->count, 0);
 }
 
 /* A row of a table is a kink, which needs no damped start. Crank-Nicolson is exact for a ramp, but for its first start.
@@ -151,17 +151,16 @@ DEFINE_TEST(a_table_keeps_crank_nicolson_at_second_order)
         double h = 10. / steps;
         for (int i = 0; i <= steps; i++)
             bh_append(&rows, "(%g, %g),", i * h, 4e5 * i * h);
-        const bh_outcome *outcome =
-            solved(slab, SET(TEXT("sources=[{power={points=(%s);};}]", rows.data), "time.end=10",
-                             TEXT("solver={integrator=\"theta\"; step=%g;}", h)));
-        assert_near(final_probe(outcome, 0), 42 + 0.05 * h * h, 1e-4);
+        const bh_result *result = solved(slab, SET(TEXT("sources=[{power={points=(%s);};}]", rows.data), "time.end=10",
+                                                   TEXT("solver={integrator=\"theta\"; step=%g;}", h)));
+        assert_near(final_probe(result, 0), 42 + 0.05 * h * h, 1e-4);
     }
     /* A steep row is damped like a jump: the half-space is 2 q sqrt(t / (pi k rho c)) warmer. */
     const char *steep =
         "boundaries=[{face=\"x_min\"; type=\"flux\"; value={points=((0,0),(10,0),(10.001,2e4),(20,2e4));};}]";
-    const bh_outcome *outcome =
+    const bh_result *result =
         solved(slab, SET(steep, "time.end=12", "grid.x.intervals=40", "solver={integrator=\"theta\"; step=0.5;}"));
-    assert_near(final_probe(outcome, 0), 37 + 4e4 * sqrt(2 / (M_PI * 2e6)), 0.25);
+    assert_near(final_probe(result, 0), 37 + 4e4 * sqrt(2 / (M_PI * 2e6)), 0.25);
 }
 
 DEFINE_TEST(settings_that_cannot_be_meant_are_warned_of)

@@ -42,33 +42,33 @@ static const char *const schemes[] = {"grid.scheme=chebyshev", "grid.scheme=comp
 static void check_newton_operator(const char *scenario, const char *const *settings)
 {
     const double shift = 0.7, nudge = 1e-5;
-    bh_model *model = prepared(scenario, settings)->model;
-    int n = model->size;
+    bh_system *system = prepared(scenario, settings)->problem.system;
+    int n = system->size;
     double *all = BH_NEW(&arena, double, 9 * n), *y = all, *rate = y + n, *x = rate + n, *b = x + n, *weights = b + n;
     double *moved = weights + n, *moved_rate = moved + n, *sides[] = {moved_rate + n, moved_rate + 2 * n};
     uint64_t seed = 7;
     bh_error error;
     bh_linear *solver = NULL;
     for (int i = 0; i < n; i++) {
-        y[i] = uniform(&seed, 0.5, i < model->core ? 6 : 2);
+        y[i] = uniform(&seed, 0.5, i < system->core ? 6 : 2);
         rate[i] = uniform(&seed, -1, 1);
-        x[i] = uniform(&seed, -1, 1) * (i < model->controlled ? 1 : 1e6);
-        weights[i] = i < model->controlled;
+        x[i] = uniform(&seed, -1, 1) * (i < system->controlled ? 1 : 1e6);
+        weights[i] = i < system->controlled;
     }
-    assert_int_equal(bh_model_enter(model, 5, 6, &error), BIOHEAT_OK);
+    assert_int_equal(bh_system_begin_interval(system, (bh_interval){5, 6}, &error), BIOHEAT_OK);
     for (int side = 0; side < 2; side++) {
         bh_combine(n, 1, y, side ? nudge : -nudge, x, moved);
         bh_combine(n, 1, rate, shift * (side ? nudge : -nudge), x, moved_rate);
-        assert_int_equal(bh_model_residual(model, &(bh_state){5.5, moved, moved_rate}, sides[side], &error),
+        assert_int_equal(bh_system_residual(system, &(bh_state){5.5, moved, moved_rate}, sides[side], &error),
                          BIOHEAT_OK);
     }
     bh_combine(n, 0.5 / nudge, sides[1], -0.5 / nudge, sides[0], b);
-    assert_int_equal(bh_model_linearize(model, &(bh_state){5.5, y, rate}, &error), BIOHEAT_OK);
-    assert_int_equal(bh_linear_create(&arena, model, bh_linear_choice(model), &solver, &error), BIOHEAT_OK);
+    assert_int_equal(bh_system_linearize(system, &(bh_state){5.5, y, rate}, &error), BIOHEAT_OK);
+    assert_int_equal(bh_linear_create(&arena, system, system->linear, &solver, &error), BIOHEAT_OK);
     assert_int_equal(solver->factor(solver, 0, shift, &error), BIOHEAT_OK);
-    bh_solve_expanded(solver, 0, shift, b, &(bh_linear_goal){weights, 1e-8, 0});
+    bh_linear_solve(solver, 0, shift, b, &(bh_linear_goal){weights, 1e-8, 0});
     for (int i = 0; i < n; i++)
-        assert_near(b[i], x[i], 1e-4 * (i < model->controlled ? 1 : 1e6 + fabs(x[i])));
+        assert_near(b[i], x[i], 1e-4 * (i < system->controlled ? 1 : 1e6 + fabs(x[i])));
 }
 
 DEFINE_TEST(the_newton_operator_is_the_derivative_of_the_residual)
@@ -89,10 +89,40 @@ DEFINE_TEST(the_newton_operator_is_the_derivative_of_the_residual)
         }
 }
 
+/* A row is algebraic if and only if no rate changes it. */
+static void check_declared_rows(const char *scenario, const char *const *settings)
+{
+    bh_system *system = prepared(scenario, settings)->problem.system;
+    int n = system->size, algebraic = 0;
+    double *rest = BH_NEW(&arena, double, 4 * n), *rate = rest + n, *at_rest = rate + n, *moving = at_rest + n;
+    uint64_t seed = 11;
+    bh_error error;
+    for (int i = 0; i < n; i++)
+        rate[i] = uniform(&seed, 1, 2);
+    assert_int_equal(bh_system_residual(system, &(bh_state){0, rest, rest}, at_rest, &error), BIOHEAT_OK);
+    assert_int_equal(bh_system_residual(system, &(bh_state){0, rest, rate}, moving, &error), BIOHEAT_OK);
+    for (int row = 0; row < system->core; row++) {
+        assert_int_equal(system->structure->algebraic[row], at_rest[row] == moving[row]);
+        algebraic += system->structure->algebraic[row];
+    }
+    assert_in_range(algebraic, 1, system->core - 1);
+}
+
+DEFINE_TEST(the_declared_algebraic_rows_are_those_without_a_rate)
+{
+    for (int k = 0; k < BH_LENGTH(schemes); k++) {
+        check_declared_rows(living, SET(schemes[k]));
+        check_declared_rows(living, SET(schemes[k], "flux_law=gradient"));
+        check_declared_rows("configs/skin/laser-vessel.cfg", SET(COARSE_SKIN, "grid.z.intervals=6", schemes[k]));
+        check_declared_rows("configs/porous/fixed-core.cfg", SET(schemes[k]));
+        check_declared_rows("configs/vessel-cylinder.cfg", SET(TEXT("grid.r.%s", schemes[k] + strlen("grid."))));
+    }
+}
+
 DEFINE_TEST(blocks_and_klu_agree_to_the_tolerance)
 {
-    const bh_outcome *automatic = solved(PULSATILE, SET(COARSE_VESSEL));
-    assert_int_equal(automatic->linear, BH_BLOCKS);
+    const bh_result *automatic = solved(PULSATILE, SET(COARSE_VESSEL));
+    assert_int_equal(automatic->problem.system->linear, BH_BLOCKS);
     assert_below(probe_gap(automatic, solved(PULSATILE, SET(COARSE_VESSEL, "solver.linear=klu"))), 2e-3);
     assert_below(probe_gap(solved(PULSATILE, SET(COARSE_VESSEL, TIGHT)),
                            solved(PULSATILE, SET(COARSE_VESSEL, TIGHT, "solver.linear=klu"))),
@@ -102,15 +132,15 @@ DEFINE_TEST(blocks_and_klu_agree_to_the_tolerance)
 DEFINE_TEST(krylov_needs_no_iteration_in_layers_and_few_around_a_tumor)
 {
     for (int k = 0; k < BH_LENGTH(schemes); k++) {
-        const bh_outcome *layered = solved("configs/skin/laser.cfg", SET(COARSE_SKIN, "grid.z.intervals=8", TIGHT,
-                                                                         schemes[k], "solver.linear=krylov"));
+        const bh_result *layered = solved("configs/skin/laser.cfg", SET(COARSE_SKIN, "grid.z.intervals=8", TIGHT,
+                                                                        schemes[k], "solver.linear=krylov"));
         assert_int_equal(layered->statistics.linear_iterations, 0);
         assert_below(probe_gap(layered, solved("configs/skin/laser.cfg", SET(COARSE_SKIN, "grid.z.intervals=8", TIGHT,
                                                                              schemes[k], "solver.linear=klu"))),
                      5e-6);
     }
-    const bh_outcome *tumor = solved("configs/skin/laser-tumor.cfg", SET(COARSE_SKIN, "grid.z.intervals=3"));
-    assert_int_equal(tumor->linear, BH_KRYLOV);
+    const bh_result *tumor = solved("configs/skin/laser-tumor.cfg", SET(COARSE_SKIN, "grid.z.intervals=3"));
+    assert_int_equal(tumor->problem.system->linear, BH_KRYLOV);
     assert_in_range(tumor->statistics.linear_iterations, 1, 4 * tumor->statistics.newton_iterations);
     assert_below(probe_gap(tumor, solved("configs/skin/laser-tumor.cfg",
                                          SET(COARSE_SKIN, "grid.z.intervals=3", "solver.linear=klu"))),
@@ -124,10 +154,10 @@ static void expect_agreement(const char *scenario, const char *const *settings, 
     int count = 0;
     for (; settings[count]; count++)
         changed[count] = settings[count];
-    const bh_outcome *reference = solved(scenario, settings);
+    const bh_result *reference = solved(scenario, settings);
     for (int i = 0; i < BH_LENGTH(others); i++) {
         changed[count] = others[i];
-        const bh_outcome *other = solved(scenario, changed);
+        const bh_result *other = solved(scenario, changed);
         print_message("%.34s %s: %.1e K in %ld steps, ida %ld\n", scenario, others[i] + 18, probe_gap(reference, other),
                       other->statistics.steps, reference->statistics.steps);
         assert_below(probe_gap(reference, other), tolerance);
@@ -172,7 +202,7 @@ DEFINE_TEST(awkward_matrices_cost_no_extra_steps)
         "region = \"t\"; });"
         "boundaries = ({ face = \"z_min\"; r = (0, 0.002); type = \"temperature\"; value = 37; });"
         "initial = { temperature = 37; }; time = { end = 5; }; probes = ({ name = \"b\"; r = 0.002; z = 0.005; });";
-    const bh_outcome *whole = solved(porous, SET("solver.linear=klu"));
+    const bh_result *whole = solved(porous, SET("solver.linear=klu"));
     assert_below(probe_gap(whole, solved(porous, SET("solver.linear=krylov"))), 1e-4);
     assert_in_range(whole->statistics.steps, 1, 150);
     expect_agreement(porous, SET("analysis=march", "solver.rtol=1e-7", "solver.linear=krylov"), 1e-3);
@@ -195,6 +225,7 @@ DEFINE_TEST(energy_is_conserved_with_every_term)
 int main(void)
 {
     const struct CMUnitTest tests[] = {TEST(the_newton_operator_is_the_derivative_of_the_residual),
+                                       TEST(the_declared_algebraic_rows_are_those_without_a_rate),
                                        TEST(blocks_and_klu_agree_to_the_tolerance),
                                        TEST(krylov_needs_no_iteration_in_layers_and_few_around_a_tumor),
                                        TEST(integrators_agree_on_each_paper),

@@ -29,14 +29,14 @@ static double random_velocity(uint64_t *seed)
 
 static bool has_growing_mode(const char *scenario, const char *const *settings)
 {
-    bh_model *model =
-        prepared(TEXT("%s initial = { temperature = 37; }; time = { end = 1; };", scenario), settings)->model;
-    double *rest = BH_NEW(&arena, double, model->size), fastest = -INFINITY;
+    bh_system *system =
+        prepared(TEXT("%s initial = { temperature = 37; }; time = { end = 1; };", scenario), settings)->problem.system;
+    double *rest = BH_NEW(&arena, double, system->size), fastest = -INFINITY;
     bh_pencil *pencil = BH_NEW(&arena, bh_pencil, 1);
     bh_spectrum spectrum;
     bh_error error;
-    assert_int_equal(bh_pencil_create(&arena, model, &(bh_state){0, rest, rest}, pencil, &error), BIOHEAT_OK);
-    assert_int_equal(bh_spectrum_of(&arena, model, pencil, 5000, &spectrum, &error), BIOHEAT_OK);
+    assert_int_equal(bh_pencil_create(&arena, system, &(bh_state){0, rest, rest}, pencil, &error), BIOHEAT_OK);
+    assert_int_equal(bh_spectrum_of(&arena, system, pencil, 5000, &spectrum, &error), BIOHEAT_OK);
     assert_true(spectrum.count > 0);
     for (int i = 0; i < spectrum.count; i++)
         fastest = fmax(fastest, spectrum.real[i]);

@@ -1,6 +1,5 @@
 /* The public functions that read a result. Each accepts NULL for the result. */
 #include "api/api.h"
-#include "blocks/grid/sample.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -36,14 +35,15 @@ const char *bioheat_result_warning(const bioheat_result *result, size_t index)
 double bioheat_result_temperature(const bioheat_result *result, double x, double y, double z)
 {
     const double point[] = {x, y, z};
-    if (!result || !result->reply.outcome)
+    if (!result || !result->reply.result)
         return NAN;
+    const bh_space *space = bh_final_space(&result->reply.result->problem);
     for (int axis = 0; axis < BH_AXES; axis++) {
-        const bh_axis *line = &result->reply.outcome->grid->axes[axis];
+        const bh_space_axis *line = &space->axes[axis];
         if (line->active && !(point[axis] >= line->nodes[0] && point[axis] <= line->nodes[line->count - 1]))
             return NAN;
     }
-    return bh_sample_point(result->reply.outcome->grid, result->reply.outcome->temperature, point);
+    return space->ops->sample_point(space, result->reply.result->fields.values[0], point);
 }
 
 void bioheat_result_free(bioheat_result *result)

@@ -3,8 +3,7 @@
 #define BH_FORMULA_H
 
 #include "base/arena.h"
-
-enum { BH_AXES = 3 };
+#include "base/shape.h"
 
 /* Where and when a value is wanted. */
 typedef struct {

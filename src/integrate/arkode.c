@@ -1,11 +1,13 @@
-/* ARKODE: a diagonally implicit Runge-Kutta method of fixed order, on the model as an ODE. */
+/* ARKODE: a diagonally implicit Runge-Kutta method of fixed order, on the system as an ODE. */
+#include "integrate/arkode.h"
+
 #include "integrate/ode.h"
 
 #include <arkode/arkode_arkstep.h>
 
-static int order_of(const bh_course *course)
+static int order_of(const bh_integration *integration)
 {
-    return course->settings->max_order ? course->settings->max_order : 4;
+    return integration->settings->max_order ? integration->settings->max_order : 4;
 }
 
 static double current_shift(bh_sundials *sundials)
@@ -15,24 +17,23 @@ static double current_shift(bh_sundials *sundials)
     return 1 / gamma;
 }
 
-static bh_status restart(bh_stepper *base, double from, double to, bh_error *error)
+static bh_status restart(bh_stepper *base, bh_error *error)
 {
-    (void)from, (void)to;
     bh_ode *ode = (bh_ode *)base;
     bh_ode_restart(ode);
-    return ARKStepReInit(ode->sundials.memory, NULL, bh_ode_slope, base->course->t, ode->w) ? bh_no_memory(error)
-                                                                                            : BIOHEAT_OK;
+    return ARKStepReInit(ode->sundials.memory, NULL, bh_ode_slope, base->integration->t, ode->w) ? bh_no_memory(error)
+                                                                                                 : BIOHEAT_OK;
 }
 
 static bh_status advance(bh_stepper *base, double stop, bh_step *step, bh_error *error)
 {
     bh_ode *ode = (bh_ode *)base;
     void *memory = ode->sundials.memory;
-    double reached = base->course->t;
+    double reached = base->integration->t;
     long rejected;
     ARKStepSetStopTime(memory, stop);
     int flag = ARKStepEvolve(memory, stop, ode->w, &reached, ARK_ONE_STEP);
-    step->order = order_of(base->course);
+    step->order = order_of(base->integration);
     ARKStepGetNumErrTestFails(memory, &rejected);
     BH_TRY(bh_ode_finish_step(ode, flag, reached, rejected, error));
     return bh_ode_find_middle(ode, step, error);
@@ -43,21 +44,21 @@ static void free_arkode(void *memory)
     ARKStepFree(&memory);
 }
 
-bh_status bh_arkode_stepper(bh_course *course, bh_stepper **stepper, bh_error *error)
+bh_status bh_arkode_stepper(bh_integration *integration, bh_stepper **stepper, bh_error *error)
 {
     /* Stiffly accurate and L-stable, with an explicit first stage, which gives them stage order two. */
     static const ARKODE_DIRKTableID tables[] = {[2] = ARKODE_TRBDF2_3_3_2,
                                                 [3] = ARKODE_ARK324L2SA_DIRK_4_2_3,
                                                 [4] = ARKODE_ARK436L2SA_DIRK_6_3_4,
                                                 [5] = ARKODE_ARK548L2SA_DIRK_8_4_5};
-    bh_ode *ode = BH_NEW(course->arena, bh_ode, 1);
-    BH_TRY(bh_arena_status(course->arena, error));
-    *ode = (bh_ode){{{restart, advance}, .current_shift = current_shift}, ARKStepGetDky};
-    BH_TRY(bh_ode_create(course, ode, error));
+    bh_ode *ode = BH_NEW(integration->arena, bh_ode, 1);
+    BH_TRY(bh_arena_status(integration->arena, error));
+    *ode = (bh_ode){{{.restart = restart, .advance = advance}, .current_shift = current_shift}, ARKStepGetDky};
+    BH_TRY(bh_ode_create(integration, ode, error));
     void *memory = ode->sundials.memory =
-        bh_adopt(course->arena, ARKStepCreate(NULL, bh_ode_slope, 0, ode->w, ode->sundials.context), free_arkode);
+        bh_adopt(integration->arena, ARKStepCreate(NULL, bh_ode_slope, 0, ode->w, ode->sundials.context), free_arkode);
     if (!memory || ARKStepSetErrHandlerFn(memory, bh_sundials_silence, NULL) || ARKStepSetUserData(memory, ode) ||
-        ARKStepSetTableNum(memory, tables[order_of(course)], ARKODE_ERK_NONE) ||
+        ARKStepSetTableNum(memory, tables[order_of(integration)], ARKODE_ERK_NONE) ||
         ARKStepWFtolerances(memory, bh_sundials_weights) ||
         ARKStepSetNonlinearSolver(memory, ode->sundials.nonlinear) || ARKStepSetDeduceImplicitRhs(memory, SUNTRUE) ||
         ARKStepSetInterpolantDegree(memory, 3) || ARKStepSetMaxErrTestFails(memory, 30) ||

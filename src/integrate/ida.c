@@ -1,4 +1,6 @@
 /* IDA: backward differences of variable order and step, on the DAE as it stands. */
+#include "integrate/ida.h"
+
 #include "integrate/sundials.h"
 
 #include <ida/ida.h>
@@ -14,7 +16,7 @@ static int residual(double t, N_Vector y, N_Vector rate, N_Vector out, void *con
     ida_stepper *ida = context;
     ida->state = (bh_state){t, bh_data(y), bh_data(rate)};
     ida->sundials.status =
-        bh_model_residual(ida->sundials.base.course->model, &ida->state, bh_data(out), &ida->sundials.cause);
+        bh_system_residual(ida->sundials.base.integration->system, &ida->state, bh_data(out), &ida->sundials.cause);
     return ida->sundials.status != BIOHEAT_OK;
 }
 
@@ -34,11 +36,11 @@ static double current_shift(bh_sundials *sundials)
     return shift;
 }
 
-static bh_status restart(bh_stepper *base, double from, double to, bh_error *error)
+static bh_status restart(bh_stepper *base, bh_error *error)
 {
-    (void)from, (void)to, (void)error;
+    (void)error;
     ida_stepper *ida = (ida_stepper *)base;
-    IDAReInit(ida->sundials.memory, base->course->t, ida->sundials.y, ida->sundials.rate);
+    IDAReInit(ida->sundials.memory, base->integration->t, ida->sundials.y, ida->sundials.rate);
     ida->rejected = 0;
     return BIOHEAT_OK;
 }
@@ -47,22 +49,22 @@ static bh_status advance(bh_stepper *base, double stop, bh_step *step, bh_error 
 {
     ida_stepper *ida = (ida_stepper *)base;
     bh_sundials *sundials = &ida->sundials;
-    double reached = base->course->t;
-    base->course->statistics->rejected_steps -= ida->rejected;
+    double reached = base->integration->t;
+    base->integration->statistics->rejected_steps -= ida->rejected;
     IDASetStopTime(sundials->memory, stop);
     int flag = IDASolve(sundials->memory, stop, &reached, sundials->y, sundials->rate, IDA_ONE_STEP);
     IDAGetLastOrder(sundials->memory, &step->order);
     IDAGetNumErrTestFails(sundials->memory, &ida->rejected);
-    base->course->statistics->rejected_steps += ida->rejected;
+    base->integration->statistics->rejected_steps += ida->rejected;
     return bh_sundials_outcome(sundials, flag, reached, error);
 }
 
-static bh_status interpolate(bh_stepper *base, const bh_step *step, double t, double *y, bh_error *error)
+static bh_status interpolate(bh_dense_output *output, const bh_step *step, double t, double *y, bh_error *error)
 {
     (void)step, (void)error;
-    bh_sundials *sundials = (bh_sundials *)base;
+    bh_sundials *sundials = (bh_sundials *)output;
     NV_DATA_S(sundials->sample) = y;
-    NV_LENGTH_S(sundials->sample) = base->course->model->core; /* our sums take their length from their result */
+    NV_LENGTH_S(sundials->sample) = output->core; /* our sums take their length from their result */
     IDAGetDky(sundials->memory, t, 0, sundials->sample);
     return BIOHEAT_OK;
 }
@@ -72,16 +74,16 @@ static void free_ida(void *memory)
     IDAFree(&memory);
 }
 
-bh_status bh_ida_stepper(bh_course *course, bh_stepper **stepper, bh_error *error)
+bh_status bh_ida_stepper(bh_integration *integration, bh_stepper **stepper, bh_error *error)
 {
-    ida_stepper *ida = BH_NEW(course->arena, ida_stepper, 1);
-    BH_TRY(bh_arena_status(course->arena, error));
+    ida_stepper *ida = BH_NEW(integration->arena, ida_stepper, 1);
+    BH_TRY(bh_arena_status(integration->arena, error));
     bh_sundials *sundials = &ida->sundials;
-    *sundials = (bh_sundials){{restart, advance, interpolate}, {evaluate}, current_shift};
-    BH_TRY(bh_sundials_create(course, sundials, error));
-    void *memory = sundials->memory = bh_adopt(course->arena, IDACreate(sundials->context), free_ida);
+    *sundials = (bh_sundials){{{interpolate}, restart, advance}, {evaluate}, current_shift};
+    BH_TRY(bh_sundials_create(integration, sundials, error));
+    void *memory = sundials->memory = bh_adopt(integration->arena, IDACreate(sundials->context), free_ida);
     if (!memory || IDASetErrHandlerFn(memory, bh_sundials_silence, NULL) ||
-        IDASetMaxOrd(memory, course->settings->max_order ? course->settings->max_order : 5) ||
+        IDASetMaxOrd(memory, integration->settings->max_order ? integration->settings->max_order : 5) ||
         IDAInit(memory, residual, 0, sundials->y, sundials->rate) || IDASetUserData(memory, ida) ||
         IDAWFtolerances(memory, bh_sundials_weights) || IDASetNonlinearSolver(memory, sundials->nonlinear) ||
         IDASetMaxErrTestFails(memory, 30) || IDASetMaxConvFails(memory, 30))

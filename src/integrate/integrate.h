@@ -1,38 +1,28 @@
-/* Carries a model from its start to its end, and shows each accepted step to an observer. */
+/* Carries a system from its start to its end, and shows each accepted step to a monitor. */
 #ifndef BH_INTEGRATE_H
 #define BH_INTEGRATE_H
 
-#include "integrate/newton.h"
+#include "integrate/statistics.h"
+#include "integrate/step.h"
+#include "system/system.h"
 
-typedef struct bh_stepper bh_stepper;
+/* The caller's own data starts with this. All hooks are collective, and a failure stops the run. */
+typedef struct bh_monitor {
+    /* Sees the given start, or the solution of a steady problem. */
+    bh_status (*begin)(struct bh_monitor *monitor, const bh_state *state, bh_error *error);
 
-typedef struct {
-    double start, end;
-    const double *y, *rate; /* at the end */
-    int order;
-    double theta;   /* the weight of the end, if the step is of the theta family; otherwise NaN */
-    int jump;       /* 1 or 2 in the two instants after a switch, in which the algebraic unknowns catch up; else 0 */
-    bool at_switch; /* it ends at a switch, or at the end of the run */
-    bh_stepper *stepper;
-    bh_state middle; /* given by a method whose steps are too long to be known from their ends */
-} bh_step;
+    /* Sees each accepted step. If it is NULL, the run ends at its start. */
+    bh_status (*step)(struct bh_monitor *monitor, const bh_step *step, bh_error *error);
 
-/* The solution at a time within the step, to the order of the integrator. Only the core is sure to be filled. */
-bh_status bh_step_interpolate(const bh_step *step, double t, double *y, bh_error *error);
+    /* Is called between long computations, so that the caller can cancel. */
+    bh_status (*poll)(struct bh_monitor *monitor, bh_error *error);
+} bh_monitor;
 
-typedef struct bh_observer {
-    /* The given start, or the solution of a steady problem. */
-    bh_status (*begin)(struct bh_observer *observer, const bh_state *state, bh_error *error);
-    bh_status (*step)(struct bh_observer *observer, const bh_step *step,
-                      bh_error *error); /* NULL to stop at the start */
+/* Writes the given start into y, and refuses a steady state that cannot exist. bh_integrate begins with this. */
+bh_status bh_check_start(bh_system *system, double *y, bh_error *error);
 
-    /* Called between long computations; an error stops the run. */
-    bh_status (*poll)(struct bh_observer *observer, bh_error *error);
-} bh_observer;
-
-/* Sets the given start, and refuses a steady state that cannot exist. bh_integrate begins with this. */
-bh_status bh_check_start(bh_model *model, double *y, bh_error *error);
-
-bh_status bh_integrate(bh_model *model, bh_observer *observer, bh_statistics *statistics, bh_error *error);
+/* Runs the system, which is in its first interval, with these settings, and adds the work to the statistics. */
+bh_status bh_integrate(bh_system *system, const bh_solver *settings, bh_monitor *monitor, bh_statistics *statistics,
+                       bh_error *error);
 
 #endif

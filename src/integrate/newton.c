@@ -9,45 +9,41 @@
 #define KEPT_BYTES 400e6      /* for the factorizations together */
 #define CHEAP_FACTORIZATION 3 /* in solves */
 
-bh_status bh_newton_create(bh_arena *arena, bh_model *model, bh_statistics *statistics, bh_newton *newton,
+bh_status bh_newton_create(bh_arena *arena, bh_system *system, bh_statistics *statistics, bh_newton *newton,
                            bh_error *error)
 {
-    *newton = (bh_newton){model,
-                          bh_linear_choice(model),
+    *newton = (bh_newton){system,
                           statistics,
                           bh_arena_within(arena),
-                          .algebraic = BH_NEW(arena, int, model->size),
-                          .step = BH_NEW(arena, double, model->size),
-                          .spare = {BH_NEW(arena, double, model->size), BH_NEW(arena, double, model->size)}};
+                          .algebraic = BH_NEW(arena, int, system->size),
+                          .step = BH_NEW(arena, double, system->size),
+                          .spare = {BH_NEW(arena, double, system->size), BH_NEW(arena, double, system->size)}};
     return bh_arena_status(arena, error);
 }
 
-/* A row is algebraic if no rate changes it. */
-static bh_status find_algebraic_rows(bh_newton *newton, double t, const double *y, bh_error *error)
+static void list_algebraic_rows(bh_newton *newton)
 {
-    bh_model *model = newton->model;
-    for (int pass = 0; pass < 2; pass++) {
-        bh_fill(model->size, pass * 1e12, newton->step);
-        BH_TRY(bh_model_residual(model, &(bh_state){t, y, newton->step}, newton->spare[pass], error));
-    }
+    const bh_system *system = newton->system;
     newton->algebraic_count = 0;
-    for (int row = 0; row < model->core; row++)
-        if (newton->spare[0][row] == newton->spare[1][row])
+    for (int row = 0; row < system->core; row++)
+        if (system->structure->algebraic[row])
             newton->algebraic[newton->algebraic_count++] = row;
-    return BIOHEAT_OK;
+    newton->has_algebraic = bh_maximum(system->communicator, newton->algebraic_count) > 0;
 }
 
-bh_status bh_newton_enter(bh_newton *newton, double t, const double *y, bh_error *error)
+bh_status bh_newton_begin_interval(bh_newton *newton, bh_error *error)
 {
     newton->drift = 1;
-    if (newton->solver && newton->version == newton->model->version)
+    if (newton->solver && newton->version == newton->system->structure->version)
         return BIOHEAT_OK;
     bh_arena_release(newton->solver_arena);
     newton->solver = NULL;
     memset(newton->kept, 0, sizeof newton->kept);
-    newton->version = newton->model->version;
-    BH_TRY(find_algebraic_rows(newton, t, y, error));
-    return bh_linear_create(newton->solver_arena, newton->model, newton->method, &newton->solver, error);
+    newton->version = newton->system->structure->version;
+    list_algebraic_rows(newton);
+    bh_system *system = newton->system;
+    return bh_agree(system->communicator,
+                    bh_linear_create(newton->solver_arena, system, system->linear, &newton->solver, error), error);
 }
 
 static double mismatch(double shift, double factored)
@@ -69,16 +65,20 @@ static bh_status factor(bh_newton *newton, const bh_state *state, double shift, 
 {
     if (newton->interrupt)
         BH_TRY(newton->interrupt(newton->context, error));
-    if (newton->model->varying)
+    if (newton->system->structure->varying)
         memset(newton->kept, 0, sizeof newton->kept);
-    BH_TRY(bh_model_linearize(newton->model, state, error));
+    BH_TRY(bh_system_linearize(newton->system, state, error));
     *slot = 0;
     for (int other = 1; other < BH_SLOTS && (other + 1) * newton->solver->slot_bytes < KEPT_BYTES; other++)
         if (newton->kept[other].last_use < newton->kept[*slot].last_use)
             *slot = other;
     newton->kept[*slot].last_use = 0;
     newton->statistics->factorizations++;
-    BH_TRY(newton->solver->factor(newton->solver, *slot, shift, error));
+    bh_linear *solver = newton->solver;
+    const bh_communicator *communicator = newton->system->communicator;
+    BH_TRY(bh_agree(communicator, solver->factor(solver, *slot, shift, error), error));
+    solver->cost = bh_maximum(communicator, solver->cost); /* all ranks must keep and renew the same slots */
+    solver->slot_bytes = bh_maximum(communicator, solver->slot_bytes);
     newton->kept[*slot] = (bh_kept_factors){shift, 0, ++newton->uses};
     return BIOHEAT_OK;
 }
@@ -109,7 +109,7 @@ static double solve_step(bh_newton *newton, const bh_equation *equation, int slo
         residual[newton->algebraic[i]] /= scale;
     bh_linear_goal goal = {equation->weights, 0.2 * equation->tolerance, 0};
     newton->solver->iterations = 0;
-    bh_solve_expanded(newton->solver, slot, factored, residual, &goal);
+    bh_linear_solve(newton->solver, slot, factored, residual, &goal);
     newton->statistics->linear_iterations += newton->solver->iterations;
     newton->statistics->newton_iterations++;
     *left = goal.left;
@@ -133,8 +133,8 @@ static bh_status iterate(bh_newton *newton, bh_equation *equation, bool afresh, 
                          bh_error *error)
 {
     enum { MOST_ITERATIONS = 7 };
-    const bh_model *model = newton->model;
-    int slot = 0, n = model->size;
+    const bh_system *system = newton->system;
+    int slot = 0, n = system->size;
     long factorizations = newton->statistics->factorizations;
     double previous = 0, off = 0;
     bh_state state;
@@ -145,18 +145,21 @@ static bh_status iterate(bh_newton *newton, bh_equation *equation, bool afresh, 
             BH_TRY(afresh ? factor(newton, &state, equation->shift, &slot, error)
                           : choose_slot(newton, &state, equation->shift, &slot, error));
             off = mismatch(equation->shift, newton->kept[slot].shift);
-            *was_fresh = newton->statistics->factorizations > factorizations || (off == 0 && !model->varying);
+            *was_fresh =
+                newton->statistics->factorizations > factorizations || (off == 0 && !system->structure->varying);
         }
         double left, scale = solve_step(newton, equation, slot, newton->step, &left);
-        double norm = fabs(scale) * bh_weighted_norm(n, newton->step, equation->weights);
+        double norm = fabs(scale) * bh_rms_norm(system->communicator, n, newton->step, equation->weights);
         bh_combine(n, 1, correction, scale, newton->step, correction);
-        double rate = off + newton->solver->rounding + (model->varying || model->averaged ? newton->drift : 0);
+        double rate = off + newton->solver->rounding +
+                      (system->structure->varying || system->structure->averaged ? newton->drift : 0);
         if (iteration == 1)
             newton->drift = fmax(norm / previous - off, fmin(newton->drift, 0.5) / 2);
         if (iteration > 0) {
             rate = norm / previous;
-            newton->kept[slot].waste +=
-                model->varying || off > newton->drift / 4 + 0.01 * model->averaged || (off > 0 && !model->averaged);
+            newton->kept[slot].waste += system->structure->varying ||
+                                        off > newton->drift / 4 + 0.01 * system->structure->averaged ||
+                                        (off > 0 && !system->structure->averaged);
         }
         if (fmin(rate, 0.9) / (1 - fmin(rate, 0.9)) * norm + left <= equation->tolerance) {
             newton->drift = iteration == 0 ? 1.05 * newton->drift + 1e-3 : newton->drift;
@@ -186,7 +189,7 @@ bh_status bh_newton_solve(bh_newton *newton, bh_equation *equation, double *corr
 static bh_status damp(bh_newton *newton, bh_equation *equation, int slot, double norm, double *correction,
                       bh_error *error)
 {
-    int n = newton->model->size;
+    int n = newton->system->size;
     double *trial = newton->spare[0], *next = newton->spare[1], left;
     bh_status unphysical = BIOHEAT_OK;
     bh_state state;
@@ -199,7 +202,7 @@ static bh_status damp(bh_newton *newton, bh_equation *equation, int slot, double
             continue;
         }
         solve_step(newton, equation, slot, next, &left);
-        if (bh_weighted_norm(n, next, equation->weights) <= (1 - share / 4) * norm) {
+        if (bh_rms_norm(newton->system->communicator, n, next, equation->weights) <= (1 - share / 4) * norm) {
             bh_copy(n, trial, correction);
             return BIOHEAT_OK;
         }
@@ -207,26 +210,26 @@ static bh_status damp(bh_newton *newton, bh_equation *equation, int slot, double
     return unphysical != BIOHEAT_OK ? unphysical : no_convergence(error);
 }
 
-bh_status bh_newton_persist(bh_newton *newton, bh_equation *equation, double *correction, bh_error *error)
+bh_status bh_newton_damped(bh_newton *newton, bh_equation *equation, double *correction, bh_error *error)
 {
     enum { MOST_ITERATIONS = 80 };
-    const bh_model *model = newton->model;
-    int slot = 0, n = model->size;
+    const bh_system *system = newton->system;
+    int slot = 0, n = system->size;
     double previous = INFINITY, left;
     bh_state state;
     bh_fill(n, 0, correction);
     for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
         BH_TRY(evaluate(newton, equation, correction, newton->step, &state, error));
-        if (iteration == 0 || model->varying)
+        if (iteration == 0 || system->structure->varying)
             BH_TRY(factor(newton, &state, equation->shift, &slot, error));
         solve_step(newton, equation, slot, newton->step, &left);
-        double norm = bh_weighted_norm(n, newton->step, equation->weights);
+        double norm = bh_rms_norm(system->communicator, n, newton->step, equation->weights);
         if (!isfinite(norm + left))
             break;
-        bool in_rounding =
-            bh_largest_magnitude(model->core, newton->step) <= 1e-7 * bh_largest_magnitude(model->core, state.y);
+        bool in_rounding = bh_max_norm(system->communicator, system->core, newton->step) <=
+                           1e-7 * bh_max_norm(system->communicator, system->core, state.y);
         bool done = norm + left <= equation->tolerance || (in_rounding && norm > previous / 4 && left <= norm);
-        if (done || in_rounding || !model->varying)
+        if (done || in_rounding || !system->structure->varying)
             bh_combine(n, 1, correction, -1, newton->step, correction);
         else
             BH_TRY(damp(newton, equation, slot, norm, correction, error));

@@ -1,6 +1,6 @@
-/* The model as an ODE, for CVODE and ARKODE. With N = [mass of the differential rows; slope of the algebraic rows],
+/* The system as an ODE, for CVODE and ARKODE. With N = [mass of the differential rows; slope of the algebraic rows],
  * which KLU factors, the algebraic unknowns of a state w are eliminated by  y = w - N^-1 [0; F(w)],  and then
- * w' = -N^-1 [F(y); dF/dt]. The implicit stages reduce to the model's own Newton operator. */
+ * w' = -N^-1 [F(y); dF/dt]. The implicit stages reduce to the system's own Jacobian. */
 #ifndef BH_ODE_H
 #define BH_ODE_H
 
@@ -18,9 +18,9 @@ typedef struct {
     long rejected;
 } bh_ode;
 
-bh_status bh_ode_create(bh_course *course, bh_ode *ode, bh_error *error);
+bh_status bh_ode_create(bh_integration *integration, bh_ode *ode, bh_error *error);
 
-/* Copies the course's state to w. */
+/* Copies the integration's state to w. */
 void bh_ode_restart(bh_ode *ode);
 
 int bh_ode_slope(double t, N_Vector w, N_Vector slope, void *context);
@@ -28,7 +28,7 @@ int bh_ode_slope(double t, N_Vector w, N_Vector slope, void *context);
 /* Of the step just finished, from the package's dense output. */
 bh_status bh_ode_find_middle(bh_ode *ode, bh_step *step, bh_error *error);
 
-/* Sets the course's state from w, and counts the package's rejected steps. */
+/* Sets the integration's state from w, and counts the package's rejected steps. */
 bh_status bh_ode_finish_step(bh_ode *ode, int flag, double reached, long rejected, bh_error *error);
 
 #endif

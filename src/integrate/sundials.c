@@ -51,7 +51,7 @@ static int solve(SUNNonlinearSolver solver, N_Vector prediction, N_Vector correc
     sundials->equation.weights = bh_data(weights);
     sundials->equation.tolerance = fmin(tolerance, 0.1); /* at IDA's own 0.33, what is left rivals the steps' error */
     bh_status status =
-        bh_newton_solve(&sundials->base.course->newton, &sundials->equation, bh_data(correction), &error);
+        bh_newton_solve(&sundials->base.integration->newton, &sundials->equation, bh_data(correction), &error);
     if (status == BIOHEAT_OK)
         return SUN_NLS_SUCCESS;
     sundials->cause = error;
@@ -60,7 +60,7 @@ static int solve(SUNNonlinearSolver solver, N_Vector prediction, N_Vector correc
 
 int bh_sundials_weights(N_Vector y, N_Vector weights, void *sundials)
 {
-    bh_course_weights(((bh_sundials *)sundials)->base.course, bh_data(y), bh_data(weights));
+    bh_integration_weights(((bh_sundials *)sundials)->base.integration, bh_data(y), bh_data(weights));
     return 0;
 }
 
@@ -72,11 +72,11 @@ void bh_sundials_silence(int code, const char *module, const char *function, cha
 /* The three packages number these flags alike. */
 bh_status bh_sundials_outcome(bh_sundials *sundials, int flag, double reached, bh_error *error)
 {
-    bool stalled = reached <= sundials->base.course->t;
+    bool stalled = reached <= sundials->base.integration->t;
     if (flag >= 0 && !stalled) {
         sundials->refusals -= sundials->refusals > 0 && ++sundials->accepted % 16 == 0;
         sundials->status = sundials->refusals > 0 ? sundials->status : BIOHEAT_OK;
-        sundials->base.course->t = reached;
+        sundials->base.integration->t = reached;
         return BIOHEAT_OK;
     }
     if (sundials->status != BIOHEAT_OK) {
@@ -93,14 +93,15 @@ static void free_nonlinear(void *solver)
     SUNNonlinSolFreeEmpty(solver);
 }
 
-bh_status bh_sundials_create(bh_course *course, bh_sundials *sundials, bh_error *error)
+bh_status bh_sundials_create(bh_integration *integration, bh_sundials *sundials, bh_error *error)
 {
-    bh_arena *arena = course->arena;
-    sundials->base.course = course;
+    bh_arena *arena = integration->arena;
+    sundials->base.integration = integration;
     sundials->context = bh_sundials_context(arena);
     N_Vector *views[] = {&sundials->y, &sundials->rate, &sundials->correction, &sundials->residual, &sundials->sample};
     for (int i = 0; i < BH_LENGTH(views); i++)
-        *views[i] = bh_nvector_view(arena, sundials->context, course->model->size, i == 1 ? course->rate : course->y);
+        *views[i] = bh_nvector_view(arena, sundials->context, integration->system->communicator,
+                                    integration->system->size, i == 1 ? integration->rate : integration->y);
     BH_TRY(bh_arena_status(arena, error));
     sundials->nonlinear = bh_adopt(arena, SUNNonlinSolNewEmpty(sundials->context), free_nonlinear);
     BH_TRY(bh_arena_status(arena, error));

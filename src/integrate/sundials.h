@@ -24,7 +24,7 @@ typedef struct bh_sundials {
     long accepted;
 } bh_sundials;
 
-bh_status bh_sundials_create(bh_course *course, bh_sundials *sundials, bh_error *error);
+bh_status bh_sundials_create(bh_integration *integration, bh_sundials *sundials, bh_error *error);
 bh_sundials *bh_sundials_of(bh_equation *equation);
 
 /* Calls the package's equation. */
@@ -36,7 +36,7 @@ int bh_sundials_report(bh_sundials *sundials, bh_status status);
 int bh_sundials_weights(N_Vector y, N_Vector weights, void *sundials);
 void bh_sundials_silence(int code, const char *module, const char *function, char *message, void *context);
 
-/* The status for a package's flag after a step from the course's time to `reached`. */
+/* The status for a package's flag after a step from the integration's time to `reached`. */
 bh_status bh_sundials_outcome(bh_sundials *sundials, int flag, double reached, bh_error *error);
 
 #endif

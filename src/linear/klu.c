@@ -1,5 +1,5 @@
 /* KLU on the whole Newton matrix: the plain reference for the other solvers. */
-#include "linear/linear.h"
+#include "linear/klu.h"
 
 typedef struct {
     bh_linear base;
@@ -11,7 +11,7 @@ typedef struct {
 static bh_status factor(bh_linear *base, int slot, double shift, bh_error *error)
 {
     klu_solver *solver = (klu_solver *)base;
-    BH_TRY(bh_assemble(base->model, shift, NULL, &solver->matrix, error));
+    BH_TRY(bh_assemble(base->system, shift, NULL, &solver->matrix, error));
     if (solver->prunes)
         BH_TRY(bh_sparse_prune(&solver->matrix, 1e-12, error));
     BH_TRY(bh_klu_factor(solver->klu, slot, &solver->matrix, error));
@@ -27,24 +27,21 @@ static void solve(bh_linear *base, int slot, double *b, bh_linear_goal *goal)
     bh_klu_solve(((klu_solver *)base)->klu, slot, b);
 }
 
-bh_status bh_klu_solver(bh_arena *arena, bh_model *model, bh_linear **solver, bh_error *error)
+bh_status bh_klu_solver(bh_arena *arena, bh_system *system, bh_linear **solver, bh_error *error)
 {
     /* Collocation couples whole lines, which COLAMD orders better; stencils suit AMD. */
-    bool collocated = false;
-    for (int axis = 0; axis < BH_AXES; axis++)
-        collocated |= model->grid->axes[axis].segments->scheme->collocates;
     klu_solver *created = BH_NEW(arena, klu_solver, 1);
-    bh_klu *klu = bh_klu_create(arena, collocated ? BH_COLAMD : BH_AMD);
+    bh_klu *klu = bh_klu_create(arena, system->dense_lines ? BH_COLAMD : BH_AMD);
     BH_TRY(bh_arena_status(arena, error));
-    *created = (klu_solver){{factor, solve, arena, model, .rounding = 1e-10}, .klu = klu};
-    bh_sparse_init(&created->matrix, arena, model->core, false);
+    *created = (klu_solver){{factor, solve, arena, system, .rounding = 1e-10}, .klu = klu};
+    bh_sparse_init(&created->matrix, arena, system->core, false);
     *solver = &created->base;
     return BIOHEAT_OK;
 }
 
-bh_status bh_pruning_solver(bh_arena *arena, bh_model *model, bh_linear **solver, bh_error *error)
+bh_status bh_pruning_solver(bh_arena *arena, bh_system *system, bh_linear **solver, bh_error *error)
 {
-    BH_TRY(bh_klu_solver(arena, model, solver, error));
+    BH_TRY(bh_klu_solver(arena, system, solver, error));
     ((klu_solver *)*solver)->prunes = true;
     return BIOHEAT_OK;
 }

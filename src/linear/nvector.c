@@ -2,6 +2,19 @@
 
 #include "base/vector.h"
 
+#include <stdlib.h>
+
+/* A serial vector that holds this rank's part, and knows with whom to share its sums. */
+typedef struct {
+    struct _N_VectorContent_Serial serial;
+    const bh_communicator *communicator;
+} shared_content;
+
+static const bh_communicator *communicator_of(N_Vector v)
+{
+    return ((const shared_content *)v->content)->communicator;
+}
+
 static int length(N_Vector v)
 {
     return (int)NV_LENGTH_S(v);
@@ -35,12 +48,12 @@ static void scale(double a, N_Vector x, N_Vector z)
 
 static double dot(N_Vector x, N_Vector y)
 {
-    return bh_dot(length(x), bh_data(x), bh_data(y));
+    return bh_inner_product(communicator_of(x), length(x), bh_data(x), bh_data(y));
 }
 
 static double weighted_norm(N_Vector x, N_Vector weights)
 {
-    return bh_weighted_norm(length(x), bh_data(x), bh_data(weights));
+    return bh_rms_norm(communicator_of(x), length(x), bh_data(x), bh_data(weights));
 }
 
 static int linear_combination(int count, double *factors, N_Vector *x, N_Vector z)
@@ -53,6 +66,31 @@ static int linear_combination(int count, double *factors, N_Vector *x, N_Vector 
     for (int k = AT_ONCE; k < count; k++)
         linear_sum(1, z, factors[k], x[k], z);
     return 0;
+}
+
+static double max_norm(N_Vector x)
+{
+    return bh_max_norm(communicator_of(x), length(x), bh_data(x));
+}
+
+/* Widens the content of a new serial vector, which may be NULL. If that fails, the vector is destroyed. SUNDIALS 6 does
+ * not survive a clone that fails, here or in its own allocations. */
+static N_Vector share(N_Vector vector, const bh_communicator *communicator)
+{
+    shared_content *content = vector ? malloc(sizeof *content) : NULL;
+    if (!content) {
+        N_VDestroy(vector);
+        return NULL;
+    }
+    *content = (shared_content){*NV_CONTENT_S(vector), communicator};
+    free(vector->content);
+    vector->content = content;
+    return vector;
+}
+
+static N_Vector clone_vector(N_Vector original)
+{
+    return share(N_VClone_Serial(original), communicator_of(original));
 }
 
 static void free_context(void *context)
@@ -71,16 +109,20 @@ SUNContext bh_sundials_context(bh_arena *arena)
     return bh_adopt(arena, SUNContext_Create(NULL, &context) == 0 ? context : NULL, free_context);
 }
 
-N_Vector bh_nvector(bh_arena *arena, SUNContext context, int size)
+N_Vector bh_nvector(bh_arena *arena, SUNContext context, const bh_communicator *communicator, int size)
 {
-    return bh_nvector_view(arena, context, size, BH_NEW(arena, double, size));
+    return bh_nvector_view(arena, context, communicator, size, BH_NEW(arena, double, size));
 }
 
-N_Vector bh_nvector_view(bh_arena *arena, SUNContext context, int size, double *data)
+N_Vector bh_nvector_view(bh_arena *arena, SUNContext context, const bh_communicator *communicator, int size,
+                         double *data)
 {
-    N_Vector vector = bh_adopt(arena, context && data ? N_VMake_Serial(size, data, context) : NULL, free_vector);
+    N_Vector vector =
+        bh_adopt(arena, context && data ? share(N_VMake_Serial(size, data, context), communicator) : NULL, free_vector);
     if (!vector)
         return NULL;
+    vector->ops->nvclone = clone_vector;
+    vector->ops->nvmaxnorm = max_norm;
     vector->ops->nvlinearsum = linear_sum;
     vector->ops->nvconst = set_constant;
     vector->ops->nvprod = product;

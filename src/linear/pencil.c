@@ -1,6 +1,6 @@
+#include "linear/pencil.h"
+
 #include "base/vector.h"
-#include "blocks/model/part.h"
-#include "linear/spectrum.h"
 
 #include <math.h>
 
@@ -18,37 +18,37 @@ static void add_scaled(bh_sink *sink, int row, int column, double value)
 }
 
 /* Without eliminated unknowns the operator is linear in the shift. Scaling by a power of two is exact. */
-static void from_entries(bh_model *model, bh_pencil *pencil)
+static void from_entries(bh_system *system, bh_pencil *pencil)
 {
     const double shift = 0x1p100;
-    bh_model_entries(model, 0, &(scaler){{add_scaled}, &pencil->stiffness, 1}.sink);
-    bh_model_entries(model, shift, &(scaler){{add_scaled}, &pencil->mass, 1 / shift}.sink);
-    bh_model_entries(model, 0, &(scaler){{add_scaled}, &pencil->mass, -1 / shift}.sink);
+    system->ops->jacobian_entries(system, 0, &(scaler){{add_scaled}, &pencil->stiffness, 1}.sink);
+    system->ops->jacobian_entries(system, shift, &(scaler){{add_scaled}, &pencil->mass, 1 / shift}.sink);
+    system->ops->jacobian_entries(system, 0, &(scaler){{add_scaled}, &pencil->mass, -1 / shift}.sink);
 }
 
 /* Otherwise each column is a difference of residuals. */
-static bh_status from_residuals(bh_arena *scratch, bh_model *model, const bh_state *state, bh_pencil *pencil,
+static bh_status from_residuals(bh_arena *scratch, bh_system *system, const bh_state *state, bh_pencil *pencil,
                                 bh_error *error)
 {
     enum { MOST_UNKNOWNS = 60000 };
-    int n = model->size;
+    int n = system->size;
     if (n > MOST_UNKNOWNS)
         return bh_reject(
-            error, model->scenario->grid.node, NULL,
+            error, system->source, "grid",
             "with lags or damage, the matrices are limited to %d unknowns, and there are %d; use fewer intervals",
             MOST_UNKNOWNS, n);
     double *inputs[] = {BH_NEW(scratch, double, n), BH_NEW(scratch, double, n)};
     double *base = BH_NEW(scratch, double, n), *moved = BH_NEW(scratch, double, n);
     BH_TRY(bh_arena_status(scratch, error));
     bh_copy(n, state->y, inputs[0]);
-    bh_state probe = {state->t, inputs[0], inputs[1]};
-    BH_TRY(bh_model_residual(model, &probe, base, error));
+    bh_state probe = {state->t, inputs[0], inputs[1], .averaged = true};
+    BH_TRY(bh_system_residual(system, &probe, base, error));
     for (int column = 0; column < n; column++)
         for (int of_rate = 0; of_rate < 2; of_rate++) {
             double kept = inputs[of_rate][column],
-                   nudge = of_rate || !model->varying || column >= model->controlled ? 0x1p20 : 0x1p-20;
+                   nudge = of_rate || !system->structure->varying || column >= system->controlled ? 0x1p20 : 0x1p-20;
             inputs[of_rate][column] += nudge;
-            BH_TRY(bh_model_residual(model, &probe, moved, error));
+            BH_TRY(bh_system_residual(system, &probe, moved, error));
             inputs[of_rate][column] = kept;
             for (int row = 0; row < n; row++)
                 if (moved[row] != base[row])
@@ -71,19 +71,18 @@ static void drop_zeros(bh_sparse *matrix, double floor)
     }
 }
 
-bh_status bh_pencil_create(bh_arena *arena, bh_model *model, const bh_state *state, bh_pencil *pencil, bh_error *error)
+bh_status bh_pencil_create(bh_arena *arena, bh_system *system, const bh_state *state, bh_pencil *pencil,
+                           bh_error *error)
 {
     *pencil = (bh_pencil){0};
-    bh_sparse_init(&pencil->mass, arena, model->size, true);
-    bh_sparse_init(&pencil->stiffness, arena, model->size, true);
-    BH_TRY(bh_model_linearize(model, state, error));
-    if (model->size == model->core) {
-        from_entries(model, pencil);
+    bh_sparse_init(&pencil->mass, arena, system->size, true);
+    bh_sparse_init(&pencil->stiffness, arena, system->size, true);
+    BH_TRY(bh_system_linearize(system, state, error));
+    if (system->size == system->core) {
+        from_entries(system, pencil);
     } else {
         bh_arena scratch = {0};
-        model->mean_flow = true;
-        bh_status status = from_residuals(&scratch, model, state, pencil, error);
-        model->mean_flow = false;
+        bh_status status = from_residuals(&scratch, system, state, pencil, error);
         bh_arena_release(&scratch);
         BH_TRY(status);
     }
@@ -91,7 +90,7 @@ bh_status bh_pencil_create(bh_arena *arena, bh_model *model, const bh_state *sta
     BH_TRY(bh_sparse_end(&pencil->stiffness, error));
     drop_zeros(&pencil->stiffness, 0);
     drop_zeros(&pencil->mass, 1e-35);
-    for (int row = 0; row < model->size; row++)
+    for (int row = 0; row < system->size; row++)
         pencil->algebraic_count += pencil->mass.starts[row] == pencil->mass.starts[row + 1];
     return BIOHEAT_OK;
 }

@@ -2,7 +2,7 @@
 #ifndef BH_SPARSE_H
 #define BH_SPARSE_H
 
-#include "blocks/model/model.h"
+#include "system/dae.h"
 
 #include <suitesparse/klu.h>
 

@@ -3,6 +3,7 @@
 #include "base/dense.h"
 #include "base/vector.h"
 #include "linear/eigen.h"
+#include "linear/linear.h"
 
 #include <complex.h>
 #include <math.h>
@@ -72,8 +73,8 @@ static void apply_operator(const arnoldi *run, const double *x, double *out)
             out[row] += matrix->values[k] * x[matrix->indices[k]] * run->scales[matrix->indices[k]];
         out[row] *= run->inverted ? 1 : -run->shift;
     }
-    bh_solve_expanded(run->solver, 0, run->shift, out,
-                      &(bh_linear_goal){run->weights, 1e-11 / (run->inverted ? run->shift : 1), 0});
+    bh_linear_solve(run->solver, 0, run->shift, out,
+                    &(bh_linear_goal){run->weights, 1e-11 / (run->inverted ? run->shift : 1), 0});
     bh_divide(matrix->size, out, run->scales, out);
 }
 
@@ -83,7 +84,7 @@ static double build_basis(arnoldi *run, int *steps)
     int n = run->pencil->mass.size;
     double *first = run->basis, left = 0;
     for (int i = 0; i < n; i++)
-        first[n + i] = fmod(0.6180339887 * i * (i % 101), 1) - 0.3;
+        first[n + i] = bh_scrambled(i) - 0.3;
     apply_operator(run, first + n, first); /* into the space of the constraints */
     bh_scale(n, 1 / sqrt(bh_dot(n, first, first)), first, first);
     bh_fill(BH_LENGTH(run->hessenberg), 0, run->hessenberg);
@@ -139,29 +140,28 @@ static bh_status harvest(bh_arena *scratch, arnoldi *run, bh_spectrum *spectrum,
     return BIOHEAT_OK;
 }
 
-static bh_status extreme_modes(bh_arena *scratch, bh_model *model, const bh_pencil *pencil, bh_spectrum *spectrum,
+static bh_status extreme_modes(bh_arena *scratch, bh_system *system, const bh_pencil *pencil, bh_spectrum *spectrum,
                                bh_error *error)
 {
-    int n = model->size;
+    int n = system->size;
     arnoldi *run = BH_NEW(scratch, arnoldi, 1);
     BH_TRY(bh_arena_status(scratch, error));
     *run = (arnoldi){pencil, .basis = BH_NEW(scratch, double, (size_t)n *(KRYLOV_STEPS + 1)),
                      BH_NEW(scratch, double, n), BH_NEW(scratch, double, n)};
     BH_TRY(bh_arena_status(scratch, error));
     bh_fill(n, 1, run->weights);
-    bh_fill(model->controlled, 1, run->scales);
-    bh_fill(n - model->controlled, 4e6, run->scales + model->controlled); /* lagged conduction is in W/m3 */
+    bh_fill(system->controlled, 1, run->scales);
+    bh_fill(n - system->controlled, system->uncontrolled_scale, run->scales + system->controlled);
 
-    run->shift = bh_endless_shift(model);
-    BH_TRY(bh_constraint_solver(scratch, model, &run->solver, error));
+    run->shift = bh_mass_only_shift(system);
+    BH_TRY(bh_mass_solver(scratch, system, &run->solver, error));
     BH_TRY(harvest(scratch, run, spectrum, error));
-    double slowest = 1 / (bh_model_span(model) > 0 ? bh_model_span(model) : 1e3), fastest = slowest;
+    double slowest = 1 / (system->clock.span > 0 ? system->clock.span : 1e3), fastest = slowest;
     for (int i = 0; i < spectrum->count; i++)
         fastest = fmax(fastest, hypot(spectrum->real[i], spectrum->imaginary[i]));
 
     /* Single precision would blur the modes, so KLU stands in for blocks. */
-    BH_TRY(bh_linear_create(scratch, model, bh_linear_choice(model) == BH_KRYLOV ? BH_KRYLOV : BH_KLU, &run->solver,
-                            error));
+    BH_TRY(bh_linear_create(scratch, system, system->linear == BH_KRYLOV ? BH_KRYLOV : BH_KLU, &run->solver, error));
     run->inverted = true;
     for (int k = 0; k < SHIFTS; k++) {
         run->shift = slowest * pow(fastest / slowest, (double)k / SHIFTS);
@@ -172,16 +172,16 @@ static bh_status extreme_modes(bh_arena *scratch, bh_model *model, const bh_penc
     return BIOHEAT_OK;
 }
 
-bh_status bh_spectrum_of(bh_arena *arena, bh_model *model, const bh_pencil *pencil, int most_dense,
+bh_status bh_spectrum_of(bh_arena *arena, bh_system *system, const bh_pencil *pencil, int most_dense,
                          bh_spectrum *spectrum, bh_error *error)
 {
-    bool complete = model->size <= most_dense;
-    int room = complete ? model->size : KRYLOV_STEPS * (SHIFTS + 1);
+    bool complete = system->size <= most_dense;
+    int room = complete ? system->size : KRYLOV_STEPS * (SHIFTS + 1);
     *spectrum = (bh_spectrum){0, BH_NEW(arena, double, room), BH_NEW(arena, double, room), complete};
     BH_TRY(bh_arena_status(arena, error));
     bh_arena scratch = {0};
     bh_status status = complete ? all_modes(&scratch, pencil, spectrum, error)
-                                : extreme_modes(&scratch, model, pencil, spectrum, error);
+                                : extreme_modes(&scratch, system, pencil, spectrum, error);
     bh_arena_release(&scratch);
     return status;
 }

@@ -1,13 +1,8 @@
-/* The model, linearized, as the pencil  mass y' + stiffness y = 0,  and the rates of its modes exp(lambda t). */
+/* The system, linearized, as the pencil  mass y' + stiffness y = 0,  and the rates of its modes exp(lambda t). */
 #ifndef BH_SPECTRUM_H
 #define BH_SPECTRUM_H
 
-#include "linear/linear.h"
-
-typedef struct {
-    bh_sparse mass, stiffness; /* by rows, over all unknowns */
-    int algebraic_count;
-} bh_pencil;
+#include "linear/pencil.h"
 
 typedef struct {
     int count;
@@ -15,11 +10,8 @@ typedef struct {
     bool complete; /* otherwise only the fastest modes, and those nearest to a few rates on the positive axis */
 } bh_spectrum;
 
-/* A pulsing flow counts with its mean. The pencil must stay in place until the arena is released. */
-bh_status bh_pencil_create(bh_arena *arena, bh_model *model, const bh_state *state, bh_pencil *pencil, bh_error *error);
-
 /* All modes if there are at most `most_dense` unknowns, and else the extreme ones. */
-bh_status bh_spectrum_of(bh_arena *arena, bh_model *model, const bh_pencil *pencil, int most_dense,
+bh_status bh_spectrum_of(bh_arena *arena, bh_system *system, const bh_pencil *pencil, int most_dense,
                          bh_spectrum *spectrum, bh_error *error);
 
 /* Rates below this cannot be told from zero. */

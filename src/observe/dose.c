@@ -1,179 +1,150 @@
+/* Both rates are integrated over the panels by Simpson's rule. A lesion is a level set of the interpolated logarithm of
+ * the dose, which is smooth where the dose itself spans many orders of magnitude. */
 #include "observe/dose.h"
 
-#include "base/parallel.h"
-#include "base/vector.h"
-#include "blocks/model/part.h"
-#include "formula/units.h"
-#include "observe/lesion.h"
+#include "physics/dose.h"
 
 #include <math.h>
-#include <stdint.h>
-#include <string.h>
 
-/* 2^x to 1e-10, in arithmetic that vectorizes. It saturates well short of overflow. */
-static inline double fast_exp2(double x)
-{
-    const double shifter = 0x1.8p52; /* adding it leaves round(x) in the low bits */
-    x = x < -900 ? -900 : x > 900 ? 900 : x;
-    double shifted = x + shifter, f = (x - (shifted - shifter)) * M_LN2, square = f * f, power;
-    uint64_t bits;
-    memcpy(&bits, &shifted, sizeof bits);
-    bits = (bits + 1023) << 52;
-    memcpy(&power, &bits, sizeof bits);
-    double even = 1680 + square * (180 + square), odd = f * (840 + 20 * square); /* the [4/4] Pade form of exp(f) */
-    return power * (even + odd) / (even - odd);
-}
-
-/* R^(43 - T), in equivalent minutes per minute. */
-static inline double cem43_rate(double celsius)
-{
-    return fast_exp2(celsius < 43 ? 2 * (celsius - 43) : celsius - 43);
-}
+/* Stands in for a dose of zero under the logarithm. */
+static const double NO_DOSE = 1e-300;
 
 typedef struct {
-    const double *u;
-    double reference, seconds, *dose;
-    double log2_factor, barrier; /* the damage rate is 2^(log2_factor - barrier / kelvin) */
-} exposure;
+    bh_observer base;
+    const bh_observers *observers;
+    bh_dose_record *record;
+    double **damage;     /* per tile, since its rate may jump at an interface; NULL where a tile has none */
+    double *local;       /* scratch for any tile */
+    double owed_seconds; /* the weight that the end of the last panel has yet to get */
+} dosimeter;
 
-BH_KERNEL static double add_cem43(const void *context, int begin, int end)
+static const bh_arrhenius *constants_of(const bh_problem *problem, const bh_tile *tile)
 {
-    const exposure e = *(const exposure *)context;
-    double minutes = e.seconds / 60;
-#pragma omp simd
-    for (int i = begin; i < end; i++)
-        e.dose[i] += minutes * cem43_rate(e.reference + e.u[i]);
-    return 0;
+    return &problem->scenario->regions.items[tile->region].material->arrhenius;
 }
 
-BH_KERNEL static double add_damage(const void *context, int begin, int end)
+static void expose(dosimeter *self, const double *y, double seconds)
 {
-    const exposure e = *(const exposure *)context;
-#pragma omp simd
-    for (int i = begin; i < end; i++) {
-        double kelvin = e.reference + BH_ZERO_CELSIUS + e.u[i];
-        e.dose[i] += e.seconds * fast_exp2(e.log2_factor - e.barrier / (kelvin > 1 ? kelvin : 1));
-    }
-    return 0;
-}
-
-void bh_dose_add(bh_dose_meter *meter, const double *y, double seconds)
-{
-    const bh_model *model = meter->outcome->model;
-    bh_parallel(add_cem43, &(exposure){y, model->reference, seconds, meter->outcome->cem43}, model->grid->count, 2);
-    for (int i = 0; i < model->grid->block_count; i++) {
-        const bh_part *part = &model->parts[i];
-        const bh_arrhenius *rate = &part->material->arrhenius;
-        if (!meter->damage[i])
+    const bh_problem *problem = self->observers->problem;
+    const bh_field *tissue = bh_tissue(problem->system);
+    const bh_space *space = tissue->space;
+    bh_add_cem43(&(bh_exposure){space->count, y + tissue->first, tissue->reference, seconds}, self->record->cem43);
+    for (int i = 0; i < space->tile_count; i++) {
+        const bh_tile *tile = &space->tiles[i];
+        if (!self->damage[i])
             continue;
-        bh_gather(part, y, meter->local);
-        bh_parallel(add_damage,
-                    &(exposure){meter->local, model->reference, seconds, meter->damage[i], log2(rate->frequency_factor),
-                                rate->activation_energy / (BH_GAS_CONSTANT * M_LN2)},
-                    part->block->count, 2);
+        bh_tile_gather(space, tile, y + tissue->first, self->local);
+        bh_add_damage(&(bh_exposure){tile->count, self->local, tissue->reference, seconds}, constants_of(problem, tile),
+                      self->damage[i]);
     }
 }
 
-/* Where a quantity went from `before` to `after` within the time from t on, sets when it first reached the level. */
-static void note_crossing(double *when, double level, double before, double after, double t, double length)
+/* The end of a panel is the start of the next, so its two weights are applied together. */
+static bh_status cross_panel(bh_observer *observer, const bh_panel *panel, bh_error *error)
 {
-    if (isnan(*when) && after >= level)
-        *when = t + (before >= level ? 0 : length * (level - before) / (after - before));
+    (void)error;
+    dosimeter *self = (dosimeter *)observer;
+    double length = panel->to - panel->from;
+    expose(self, panel->start, self->owed_seconds + length / 6);
+    expose(self, panel->middle, length * 4 / 6);
+    self->owed_seconds = length / 6;
+    return BIOHEAT_OK;
 }
 
-/* The parabola through the three temperatures is followed in short pieces, which also resolves the kink at 43 C. */
-void bh_dose_probe(bh_dose_meter *meter, int probe, double t, double length, const double celsius[3])
-{
-    const bh_scenario *scenario = meter->outcome->scenario;
-    const bh_arrhenius *arrhenius = meter->probe_rates[probe];
-    bh_probe_outcome *out = &meter->outcome->probes[probe];
-    double slope = 4 * celsius[1] - 3 * celsius[0] - celsius[2], bend = 2 * (celsius[0] - 2 * celsius[1] + celsius[2]);
-    int pieces = 1 + (int)fmin(63, 32 * (fabs(slope) + fabs(bend)));
-    for (int piece = 0; piece < pieces; piece++) {
-        double dose = out->cem43, damage = out->arrhenius, ends[3], short_length = length / pieces;
-        for (int k = 0; k < 3; k++) {
-            double s = (piece + k / 2.0) / pieces, seconds = short_length * (k == 1 ? 4 : 1) / 6;
-            ends[k] = celsius[0] + s * (slope + s * bend);
-            out->cem43 += seconds / 60 * cem43_rate(ends[k]);
-            if (arrhenius)
-                out->arrhenius += seconds * exp(fmin(bh_log_damage_rate(arrhenius, ends[k]), 600));
-        }
-        double from = t + piece * short_length;
-        note_crossing(&out->time_to_threshold, scenario->probes.items[probe].threshold, ends[0], ends[2], from,
-                      short_length);
-        note_crossing(&out->time_to_lesion, scenario->dose.cem43_threshold, dose, out->cem43, from, short_length);
-        note_crossing(&out->time_to_damage, scenario->dose.damage_threshold, damage, out->arrhenius, from,
-                      short_length);
-    }
-}
-
-/* Doses span many orders of magnitude, so it is their logarithm that is interpolated. Below the dose of a steady
- * 43 C it grows twice as fast per kelvin, which this evens out. */
+/* Below the dose of a steady 43 C, the logarithm grows twice as fast per kelvin as above it. This evens that out. */
 static double smooth_dose(double minutes, double duration)
 {
-    double level = log2(fmax(minutes, 1e-300) * 60 / duration);
+    double level = log2(fmax(minutes, NO_DOSE) * 60 / duration);
     return level < 0 ? level / 2 : level;
 }
 
-static bh_status measure_block(bh_dose_meter *meter, const bh_block *block, const double *damage, bh_error *error)
+static bh_status measure_tile(dosimeter *self, int index, double duration, bh_error *error)
 {
-    bh_outcome *outcome = meter->outcome;
-    const bh_scenario *scenario = outcome->scenario;
-    bh_region_outcome *region = &outcome->regions[block->region - scenario->regions.items];
-    bh_lesion lesion;
-    bh_block_gather(outcome->grid, block, outcome->cem43, meter->local);
-    for (int i = 0; i < block->count; i++)
-        meter->local[i] = smooth_dose(meter->local[i], outcome->reached);
-    BH_TRY(bh_measure_lesion(outcome->grid, block, meter->local,
-                             smooth_dose(scenario->dose.cem43_threshold, outcome->reached), &lesion, error));
-    region->lesion_volume += lesion.volume;
+    const bh_dose *given = &self->observers->problem->scenario->dose;
+    const bh_space *space = bh_tissue(self->observers->problem->system)->space;
+    const bh_tile *tile = &space->tiles[index];
+    const double *damage = self->damage[index];
+    bh_dose_record *record = self->record;
+    bh_region_dose *region = &record->regions[tile->region];
+    bh_level_set set = {smooth_dose(given->cem43_threshold, duration), given->surface.axis, given->surface.side};
+    bh_tile_gather(space, tile, record->cem43, self->local);
+    for (int i = 0; i < tile->count; i++)
+        self->local[i] = smooth_dose(self->local[i], duration);
+    BH_TRY(space->ops->measure_level_set(space, tile, self->local, &set, error));
+    region->lesion_volume += set.volume;
     if (!damage)
         return BIOHEAT_OK;
-    BH_EACH_INDEX (i, block->shape) {
-        double *shown = &outcome->arrhenius[bh_block_node(outcome->grid, block, i.at)];
+    BH_EACH_INDEX (i, tile->shape) {
+        double *shown = &record->arrhenius[bh_tile_node(space, tile, i.at)];
         *shown = fmax(*shown, damage[i.flat]);
-        meter->local[i.flat] = log2(fmax(damage[i.flat], 1e-300));
+        self->local[i.flat] = log2(fmax(damage[i.flat], NO_DOSE));
     }
-    BH_TRY(
-        bh_measure_lesion(outcome->grid, block, meter->local, log2(scenario->dose.damage_threshold), &lesion, error));
-    region->damaged_volume = fmax(region->damaged_volume, 0) + lesion.volume;
-    outcome->burn_depth = fmax(outcome->burn_depth, lesion.depth);
+    set.level = log2(given->damage_threshold);
+    BH_TRY(space->ops->measure_level_set(space, tile, self->local, &set, error));
+    region->damaged_volume = fmax(region->damaged_volume, 0) + set.volume;
+    record->burn_depth = fmax(record->burn_depth, set.depth);
     return BIOHEAT_OK;
 }
 
-bh_status bh_dose_finish(bh_dose_meter *meter, bh_error *error)
+/* Combines a figure that is NaN on the ranks to which it does not apply. */
+static double combine(const bh_communicator *communicator, double (*reduce)(const bh_communicator *, double),
+                      double own)
 {
-    bh_outcome *outcome = meter->outcome;
-    for (int i = 0; i < outcome->scenario->regions.count; i++)
-        outcome->regions[i].lesion_volume = 0;
-    for (int i = 0; i < outcome->grid->block_count && outcome->reached > 0; i++)
-        BH_TRY(measure_block(meter, &outcome->grid->blocks[i], meter->damage[i], error));
+    return bh_maximum(communicator, !isnan(own)) > 0 ? reduce(communicator, fmax(own, 0)) : NAN;
+}
+
+static bh_status finish(bh_observer *observer, const bh_ending *ending, bh_error *error)
+{
+    dosimeter *self = (dosimeter *)observer;
+    const bh_problem *problem = self->observers->problem;
+    const bh_space *space = bh_tissue(problem->system)->space;
+    bh_dose_record *record = self->record;
+    bh_region_dose *regions = record->regions;
+    bh_status status = BIOHEAT_OK;
+    expose(self, self->observers->latest, self->owed_seconds);
+    for (int i = 0; i < problem->scenario->regions.count; i++)
+        regions[i].lesion_volume = 0;
+    for (int i = 0; i < space->tile_count && ending->reached > 0 && status == BIOHEAT_OK; i++)
+        status = measure_tile(self, i, ending->reached, error);
+    for (int i = 0; i < problem->scenario->regions.count; i++) {
+        regions[i].lesion_volume = bh_sum(space->communicator, regions[i].lesion_volume);
+        regions[i].damaged_volume = combine(space->communicator, bh_sum, regions[i].damaged_volume);
+    }
+    record->burn_depth = combine(space->communicator, bh_maximum, record->burn_depth);
+    return status;
+}
+
+static bh_status measure_regions(const bh_problem *problem, bh_dose_record *record, bh_error *error)
+{
+    const bh_space *space = bh_tissue(problem->system)->final_space;
+    int count = problem->scenario->regions.count;
+    *record = (bh_dose_record){.regions = BH_NEW(problem->arena, bh_region_dose, count), .burn_depth = NAN};
+    BH_TRY(bh_arena_status(problem->arena, error));
+    for (const bh_tile *tile = space->tiles; tile < space->tiles + space->tile_count; tile++)
+        record->regions[tile->region].volume += tile->volume;
+    for (int i = 0; i < count; i++)
+        record->regions[i] = (bh_region_dose){bh_sum(space->communicator, record->regions[i].volume), NAN, NAN};
     return BIOHEAT_OK;
 }
 
-bh_status bh_dose_create(bh_arena *arena, bh_outcome *outcome, bh_dose_meter *meter, bh_error *error)
+bh_status bh_observe_dose(bh_observers *observers, bh_dose_record *record, bh_error *error)
 {
-    const bh_scenario *scenario = outcome->scenario;
-    const bh_grid *grid = outcome->grid;
-    bh_arena *lasting = outcome->model->arena;
-    *meter = (bh_dose_meter){outcome, BH_NEW(arena, double *, grid->block_count), BH_NEW(arena, double, grid->count),
-                             BH_NEW(arena, const bh_arrhenius *, scenario->probes.count)};
-    BH_TRY(bh_arena_status(arena, error));
-    outcome->cem43 = BH_NEW(lasting, double, grid->count);
-    for (int i = 0; i < grid->block_count; i++)
-        if (grid->blocks[i].region->material->arrhenius.node) {
-            meter->damage[i] = BH_NEW(arena, double, grid->blocks[i].count);
-            outcome->arrhenius = outcome->arrhenius ? outcome->arrhenius : BH_NEW(lasting, double, grid->count);
+    const bh_problem *problem = observers->problem;
+    const bh_space *space = bh_tissue(problem->system)->space;
+    BH_TRY(measure_regions(problem, record, error));
+    if (!problem->system->clock.is_time)
+        return BIOHEAT_OK;
+    dosimeter *self = bh_add_observer(observers, sizeof *self, (bh_observer){.panel = cross_panel, .finish = finish});
+    double **damage = BH_NEW(observers->arena, double *, space->tile_count);
+    BH_TRY(bh_observers_status(observers, error));
+    *self = (dosimeter){self->base, observers, record, damage, BH_NEW(observers->arena, double, space->count)};
+    bool has_damage = false;
+    for (int i = 0; i < space->tile_count; i++)
+        if (constants_of(problem, &space->tiles[i])->node) {
+            damage[i] = BH_NEW(observers->arena, double, space->tiles[i].count);
+            has_damage = true;
         }
-    for (int i = 0; i < scenario->probes.count; i++) {
-        int index[BH_AXES];
-        for (int axis = 0; axis < BH_AXES; axis++)
-            index[axis] = bh_axis_segment_at(&grid->axes[axis], scenario->probes.items[i].x[axis]);
-        const bh_arrhenius *rate = &bh_grid_block(grid, index)->region->material->arrhenius;
-        meter->probe_rates[i] = rate->node ? rate : NULL;
-        outcome->probes[i].cem43 = 0;
-        outcome->probes[i].arrhenius = rate->node ? 0 : NAN;
-    }
-    BH_TRY(bh_arena_status(lasting, error));
-    return bh_arena_status(arena, error);
+    record->cem43 = BH_NEW(problem->arena, double, space->count);
+    record->arrhenius = has_damage ? BH_NEW(problem->arena, double, space->count) : NULL;
+    return bh_observers_status(observers, error);
 }

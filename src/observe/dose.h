@@ -1,25 +1,21 @@
-/* Thermal dose and Arrhenius damage, integrated in time at every node and probe. */
+/* Thermal dose and Arrhenius damage at every node, and the lesion that they make in each region. */
 #ifndef BH_DOSE_H
 #define BH_DOSE_H
 
-#include "observe/probes.h"
+#include "observe/observer.h"
 
 typedef struct {
-    bh_outcome *outcome;
-    double **damage; /* per block, since its rate may jump at an interface; NULL where a block has none */
-    double *local;
-    const bh_arrhenius **probe_rates;
-} bh_dose_meter;
+    double volume, lesion_volume, damaged_volume;
+} bh_region_dose;
 
-bh_status bh_dose_create(bh_arena *arena, bh_outcome *outcome, bh_dose_meter *meter, bh_error *error);
+typedef struct {
+    double *cem43;     /* a field in minutes; NULL if t is not time */
+    double *arrhenius; /* a field, with the larger value on an interface; NULL also if no material has constants */
+    bh_region_dose *regions;
+    double burn_depth; /* of the damaged point that is farthest from the scenario's dose.surface */
+} bh_dose_record;
 
-/* Adds the rates at the state y for so many seconds, at the nodes. */
-void bh_dose_add(bh_dose_meter *meter, const double *y, double seconds);
-
-/* Advances one probe from t over a panel of Simpson's rule, given its temperatures at start, middle and end. */
-void bh_dose_probe(bh_dose_meter *meter, int probe, double t, double length, const double celsius[3]);
-
-/* Fills in the fields, the volumes and the burn depth. */
-bh_status bh_dose_finish(bh_dose_meter *meter, bh_error *error);
+/* If t is not time, the regions' volumes are all that is recorded. */
+bh_status bh_observe_dose(bh_observers *observers, bh_dose_record *record, bh_error *error);
 
 #endif

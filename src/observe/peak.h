@@ -1,10 +1,14 @@
-/* The hottest point of a field, between the nodes too. */
+/* The highest temperature of the tissue over the whole run, with its place and time. */
 #ifndef BH_PEAK_H
 #define BH_PEAK_H
 
-#include "observe/outcome.h"
+#include "observe/history.h"
+#include "observe/maximum.h"
+#include "observe/resolution.h"
 
-/* Climbs the interpolant from the hottest node. The time is left at 0. */
-bh_peak bh_field_maximum(const bh_grid *grid, const double *field);
+/* Also fills in the maximum of each row of the history. The energy gives the ceiling that tells a peak from ringing,
+ * and the resolution how far to trust it. */
+bh_status bh_observe_peak(bh_observers *observers, const bh_energy *energy, const bh_resolution *resolution,
+                          bh_history *history, bh_peak *peak, bh_error *error);
 
 #endif

@@ -1,151 +1,160 @@
-/* Reads the probes at the output times, or in a march as it passes them. */
+/* A probe is a linear functional of the state. In time, all probes are read at each output time. Otherwise each is read
+ * once, at the t at which the system's state holds its point. */
 #include "observe/probes.h"
+
+#include "observe/timetable.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 typedef struct {
-    bh_watcher base;
-    bh_agenda agenda;
+    double t;
+    int probe;
+} arrival;
+
+typedef struct {
+    bh_observer base;
+    const bh_problem *problem;
+    bh_probe_readings *readings;
+    bh_timetable timetable;
     bh_functional *tissue, *blood;
-    int *order; /* in a march: the probes by distance */
+    arrival *arrivals; /* in their order; NULL in time */
 } probe_reader;
 
-bh_status bh_probe_functionals(bh_arena *arena, const bh_model *model, bh_functional **functionals, bh_error *error)
+static bool is_in_pores(const bh_problem *problem, const double x[BH_AXES])
 {
-    *functionals = BH_NEW(arena, bh_functional, model->scenario->probes.count);
-    BH_TRY(bh_arena_status(arena, error));
-    for (int i = 0; i < model->scenario->probes.count; i++)
-        BH_TRY(bh_functional_at(arena, model->grid, model->scenario->probes.items[i].x, &(*functionals)[i], error));
-    return BIOHEAT_OK;
-}
-
-static bool is_in_pores(const bh_grid *grid, const double x[BH_AXES])
-{
-    for (const bh_block *block = grid->blocks; block < grid->blocks + grid->block_count; block++) {
-        bool inside = block->region->material->porous.node != NULL;
+    const bh_space *space = bh_tissue(problem->system)->space;
+    bool found = false;
+    for (const bh_tile *tile = space->tiles; tile < space->tiles + space->tile_count && !found; tile++) {
+        found = problem->scenario->regions.items[tile->region].material->porous.node != NULL;
         for (int axis = 0; axis < BH_AXES; axis++)
-            inside &= block->shape[axis] == 1 ||
-                      (x[axis] >= block->segments[axis]->low && x[axis] <= block->segments[axis]->high);
-        if (inside)
-            return true;
+            found &= !space->axes[axis].active || (x[axis] >= tile->low[axis] && x[axis] <= tile->high[axis]);
     }
-    return false;
+    return bh_maximum(space->communicator, found) > 0;
 }
 
-/* The blood in the pores at the probe, or else in a vessel at its station; no nodes if there is neither. */
-static bh_status find_blood(bh_arena *arena, const bh_model *model, const double x[BH_AXES], bh_functional *blood,
-                            bh_error *error)
+/* The blood in the pores at the probe, or else that in a vessel at its station; NULL if there is neither. */
+static const bh_field *blood_at(const bh_problem *problem, const double x[BH_AXES])
 {
-    const bh_vessel_line *line = &model->vessels[model->vessels[BH_WALL].vessel ? BH_WALL : BH_PERFUSING];
-    if (is_in_pores(model->grid, x)) {
-        BH_TRY(bh_functional_at(arena, model->grid, x, blood, error));
-        for (int i = 0; i < blood->count && model->blood_unknowns; i++)
-            blood->nodes[i] = model->blood_unknowns[blood->nodes[i]];
-    } else if (line->vessel) {
-        bh_weights along;
-        bh_axis_weights(&model->grid->axes[line->vessel->axis], x[line->vessel->axis], &along);
-        *blood = (bh_functional){along.count, BH_NEW(arena, int, along.count), BH_NEW(arena, double, along.count)};
-        BH_TRY(bh_arena_status(arena, error));
-        for (int i = 0; i < along.count; i++) {
-            blood->nodes[i] = line->first + along.first + i;
-            blood->weights[i] = along.weights[i];
-        }
-    }
-    return BIOHEAT_OK;
+    const bh_system *system = problem->system;
+    const bh_field *pores = bh_system_field(system, BH_PORE_FIELD),
+                   *wall = bh_system_field(system, BH_WALL_VESSEL_FIELD);
+    if (is_in_pores(problem, x))
+        return pores ? pores : bh_tissue(system); /* without a field of its own, it is as warm as the tissue */
+    return wall ? wall : bh_system_field(system, BH_PERFUSING_VESSEL_FIELD);
 }
 
-static void read_probe(probe_reader *reader, int probe, int time, const double *y)
+static double read_celsius(const bh_system *system, const bh_functional *functional, const double *y)
 {
-    bh_outcome *outcome = reader->base.outcome;
-    outcome->probes[probe].temperature[time] = outcome->model->reference + bh_functional_of(&reader->tissue[probe], y);
-    if (outcome->probes[probe].blood_temperature)
-        outcome->probes[probe].blood_temperature[time] =
-            outcome->model->reference + bh_functional_of(&reader->blood[probe], y);
+    return bh_tissue(system)->reference + bh_sum(system->communicator, bh_functional_of(functional, y));
 }
 
-static bh_status visit(bh_watcher *watcher, int index, const double *y, bh_error *error)
+static void read_probe(probe_reader *self, int probe, int time, const double *y)
+{
+    bh_probe_series *series = &self->readings->series[probe];
+    series->temperature[time] = read_celsius(self->problem->system, &self->tissue[probe], y);
+    if (series->blood_temperature)
+        series->blood_temperature[time] = read_celsius(self->problem->system, &self->blood[probe], y);
+}
+
+static bh_status visit(void *context, int index, const double *y, bh_error *error)
 {
     (void)error;
-    probe_reader *reader = (probe_reader *)watcher;
-    if (reader->order) {
-        read_probe(reader, reader->order[index], 0, y);
+    probe_reader *self = context;
+    if (self->arrivals) {
+        read_probe(self, self->arrivals[index].probe, 0, y);
         return BIOHEAT_OK;
     }
-    for (int probe = 0; probe < watcher->outcome->scenario->probes.count; probe++)
-        read_probe(reader, probe, index, y);
-    watcher->outcome->time_count = index + 1;
+    for (int probe = 0; probe < self->problem->scenario->probes.count; probe++)
+        read_probe(self, probe, index, y);
+    self->readings->time_count = index + 1;
     return BIOHEAT_OK;
 }
 
-static bh_status begin(bh_watcher *watcher, const bh_state *state, bh_error *error)
+static void sample(bh_observer *observer, const bh_step *step, double t, const double *y)
 {
-    return bh_agenda_begin(&((probe_reader *)watcher)->agenda, watcher, state, error);
+    (void)step, (void)t;
+    probe_reader *self = (probe_reader *)observer;
+    const bh_system *system = self->problem->system;
+    int count = self->problem->scenario->probes.count;
+    double **recent = self->readings->recent, *latest = recent[0];
+    recent[0] = recent[1];
+    recent[1] = recent[2];
+    recent[2] = latest;
+    for (int i = 0; i < count; i++)
+        latest[i] = bh_functional_of(&self->tissue[i], y);
+    bh_sum_each(system->communicator, count, latest);
+    for (int i = 0; i < count; i++)
+        latest[i] += bh_tissue(system)->reference;
 }
 
-static bh_status step(bh_watcher *watcher, const bh_step *taken, bh_error *error)
+static int compare_arrivals(const void *a, const void *b)
 {
-    return bh_agenda_step(&((probe_reader *)watcher)->agenda, watcher, taken, error);
-}
-
-static double distance_of(const bh_model *model, int probe)
-{
-    return bh_model_distance(model, model->scenario->probes.items[probe].x[model->scenario->march_axis]);
-}
-
-static int compare_distances(const void *a, const void *b, void *model)
-{
-    double difference = distance_of(model, *(const int *)a) - distance_of(model, *(const int *)b);
+    double difference = ((const arrival *)a)->t - ((const arrival *)b)->t;
     return (difference > 0) - (difference < 0);
 }
 
-static bh_status plan_march(bh_arena *arena, probe_reader *reader, bh_error *error)
+static bh_status plan_arrivals(bh_arena *arena, probe_reader *self, bh_error *error)
 {
-    bh_outcome *outcome = reader->base.outcome;
-    int count = outcome->scenario->probes.count;
-    double *distances = BH_NEW(arena, double, count);
-    reader->order = BH_NEW(arena, int, count);
+    const bh_scenario *scenario = self->problem->scenario;
+    int count = scenario->probes.count;
+    double *times = BH_NEW(arena, double, count);
+    self->arrivals = BH_NEW(arena, arrival, count);
     BH_TRY(bh_arena_status(arena, error));
     for (int i = 0; i < count; i++)
-        reader->order[i] = i;
-    qsort_r(reader->order, count, sizeof(int), compare_distances, outcome->model);
+        self->arrivals[i] = (arrival){bh_system_arrival(self->problem->system, scenario->probes.items[i].x), i};
+    qsort(self->arrivals, count, sizeof *self->arrivals, compare_arrivals);
     for (int i = 0; i < count; i++)
-        distances[i] = distance_of(outcome->model, reader->order[i]);
-    reader->agenda.times = distances;
-    reader->agenda.count = count;
-    outcome->time_count = 1;
+        times[i] = self->arrivals[i].t;
+    self->timetable.times = times;
+    self->timetable.count = count;
+    self->readings->time_count = 1;
     return BIOHEAT_OK;
 }
 
-bh_status bh_watch_probes(bh_arena *arena, bh_outcome *outcome, bh_watcher **watcher, bh_error *error)
+static bh_status place_probe(bh_arena *arena, probe_reader *self, int probe, bh_error *error)
 {
-    const bh_scenario *scenario = outcome->scenario;
-    bh_arena *lasting = outcome->model->arena;
-    int count = scenario->probes.count, times = bh_max(scenario->time.outputs.count, 1);
-    probe_reader *reader = BH_NEW(arena, probe_reader, 1);
-    double *once = BH_NEW(arena, double, 1);
-    bh_functional *blood = BH_NEW(arena, bh_functional, count);
-    outcome->probes = BH_NEW(lasting, bh_probe_outcome, count);
-    BH_TRY(bh_arena_status(arena, error));
-    BH_TRY(bh_arena_status(lasting, error));
-    *reader = (probe_reader){
-        {begin, step, NULL, outcome},
-        {scenario->analysis == BH_TRANSIENT ? scenario->time.outputs.items : once, times, .visit = visit},
-        .blood = blood};
-    *watcher = &reader->base;
-    BH_TRY(bh_probe_functionals(arena, outcome->model, &reader->tissue, error));
-    for (int i = 0; i < count; i++) {
-        BH_TRY(find_blood(arena, outcome->model, scenario->probes.items[i].x, &blood[i], error));
-        outcome->probes[i] = (bh_probe_outcome){BH_NEW(lasting, double, times),
-                                                blood[i].count ? BH_NEW(lasting, double, times) : NULL,
-                                                NAN,
-                                                NAN,
-                                                NAN,
-                                                NAN,
-                                                NAN};
-    }
-    BH_TRY(bh_arena_status(lasting, error));
-    if (scenario->analysis == BH_MARCH)
-        BH_TRY(plan_march(arena, reader, error));
-    return bh_agenda_create(arena, outcome->model, &reader->agenda, error);
+    const bh_problem *problem = self->problem;
+    const double *x = problem->scenario->probes.items[probe].x;
+    const bh_field *blood = blood_at(problem, x);
+    int times = bh_max(problem->scenario->time.outputs.count, 1);
+    self->readings->series[probe] =
+        (bh_probe_series){BH_NEW(problem->arena, double, times), blood ? BH_NEW(problem->arena, double, times) : NULL};
+    BH_TRY(bh_field_functional(bh_tissue(problem->system), arena, x, &self->tissue[probe], error));
+    return blood ? bh_field_functional(blood, arena, x, &self->blood[probe], error) : BIOHEAT_OK;
+}
+
+bh_status bh_observe_probes(bh_observers *observers, bh_probe_readings *readings, bh_error *error)
+{
+    const bh_problem *problem = observers->problem;
+    const bh_numbers *outputs = &problem->scenario->time.outputs;
+    bh_arena *arena = observers->arena;
+    int count = problem->scenario->probes.count;
+    *readings = (bh_probe_readings){.series = BH_NEW(problem->arena, bh_probe_series, count)};
+    for (int i = 0; i < BH_LENGTH(readings->recent); i++)
+        readings->recent[i] = BH_NEW(arena, double, count);
+    probe_reader *self = bh_add_observer(observers, sizeof *self, (bh_observer){.sample = sample});
+    bh_functional *tissue = BH_NEW(arena, bh_functional, count), *blood = BH_NEW(arena, bh_functional, count);
+    BH_TRY(bh_observers_status(observers, error));
+    *self = (probe_reader){self->base, problem, readings, {outputs->items, outputs->count, .visit = visit, self},
+                           tissue,     blood};
+    for (int i = 0; i < count; i++)
+        BH_TRY(place_probe(arena, self, i, error));
+    if (!problem->system->clock.is_time)
+        BH_TRY(plan_arrivals(arena, self, error));
+    BH_TRY(bh_observers_status(observers, error));
+    return bh_observe_timetable(observers, &self->timetable, error);
+}
+
+double bh_probe_gap(const bh_probe_readings *a, const bh_probe_readings *b, int probe_count)
+{
+    double gap = 0;
+    for (int probe = 0; probe < probe_count; probe++)
+        for (int i = 0; i < a->time_count; i++) {
+            const bh_probe_series *p = &a->series[probe], *q = &b->series[probe];
+            gap = fmax(gap, fabs(p->temperature[i] - q->temperature[i]));
+            if (p->blood_temperature && q->blood_temperature)
+                gap = fmax(gap, fabs(p->blood_temperature[i] - q->blood_temperature[i]));
+        }
+    return gap;
 }

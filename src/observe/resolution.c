@@ -1,198 +1,179 @@
-/* Whether the grid resolves the solution. Along each axis of each block, the tail is the part of the solution at the
- * limit of what the nodes can hold: the last Chebyshev coefficients, or the error of interpolating between nodes. */
+/* The tails are measured at even times, at the output times and wherever a pulse ends in a new maximum, but not in the
+ * instants after a jump, which no grid resolves. */
+#include "observe/resolution.h"
+
 #include "base/vector.h"
-#include "blocks/model/part.h"
-#include "observe/watcher.h"
+#include "observe/timetable.h"
 
 #include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 
+/* Each look costs about as much as a residual, so their number is bounded. */
 enum { EVEN_LOOKS = 16, OUTPUT_LOOKS = 48 };
 
-#define UNRESOLVED_SHARE 0.01 /* of the change of temperature */
-#define MISSED_SHARE 0.02     /* of the integral of an input */
-#define NEGLIGIBLE_KELVIN 1e-6
+/* A solution is resolved if its tails are below this share of the change of temperature, or below rounding, and if the
+ * nodes get the integral of every input to the last share. */
+static const double UNRESOLVED_SHARE = 0.01, NEGLIGIBLE_KELVIN = 1e-6, MISSED_SHARE = 0.02;
+
+/* Where and when a tail was seen. */
+typedef struct {
+    double tail, t;
+    bh_tile tile;
+    int axis;
+} sighting;
 
 typedef struct {
-    bh_watcher base;
-    bh_agenda agenda;
-    bh_matrix *filters[BH_AXES]; /* per segment: nodal values -> tails */
-    double *local, *tails, *start;
-    double hottest; /* of all looks so far */
-} resolution_gauge;
+    bh_observer base;
+    const bh_problem *problem;
+    bh_resolution *resolution;
+    bh_tail_gauge *gauge; /* NULL if the system has no error in space */
+    bh_timetable looks;
+    double (*tails)[BH_AXES], *start;
+    double hottest; /* of all looks so far, above the reference */
+    sighting worst;
+} inspector;
 
-static bh_status build_filter(bh_arena *arena, const bh_segment *segment, bh_matrix *filter, bh_error *error)
+static double highest_of(const bh_field *tissue, const double *y)
 {
-    int n = segment->count, degree = n - 1, order = bh_min(segment->scheme->order, degree);
-    bool spectral = segment->scheme->collocates;
-    *filter =
-        spectral ? bh_matrix_create(arena, degree > 3 ? 2 : 1, n, n) : bh_matrix_create(arena, n - order, n, order + 1);
-    BH_TRY(bh_arena_status(arena, error));
-    for (int row = 0; row < filter->rows; row++) {
-        bh_matrix_place(filter, row, row);
-        double binomial =
-            order > 2 ? 3.0 / 128 : 1.0 / 8; /* error in the middle of a cell, per difference of that order */
-        for (int j = 0; j < filter->width; j++) {
-            double halves = (j == 0 || j == degree ? 0.5 : 1) * (row == 0 ? 1 : 2);
-            filter->values[row * filter->width + j] =
-                spectral ? halves * cos(M_PI * j * (degree - row) / degree) / degree : binomial;
-            binomial *= -(double)(order - j) / (j + 1);
+    return bh_maximum(tissue->space->communicator, bh_largest(tissue->space->count, y + tissue->first));
+}
+
+static void inspect(inspector *self, double t, const double *y)
+{
+    const bh_field *tissue = bh_tissue(self->problem->system);
+    const bh_space *space = tissue->space;
+    const double *u = y + tissue->first;
+    bh_resolution *resolution = self->resolution;
+    double highest = highest_of(tissue, y);
+    self->hottest = fmax(self->hottest, highest);
+    for (int node = 0; node < space->count; node++)
+        resolution->change = fmax(resolution->change, fmax(highest - u[node], fabs(u[node] - self->start[node])));
+    if (!self->gauge)
+        return;
+    self->gauge->measure(self->gauge, y, self->tails);
+    for (int tile = 0; tile < space->tile_count; tile++)
+        for (int axis = 0; axis < BH_AXES; axis++) {
+            double tail = self->tails[tile][axis];
+            resolution->tails[tile][axis] = fmax(resolution->tails[tile][axis], tail);
+            if (tail > self->worst.tail)
+                self->worst = (sighting){tail, t, space->tiles[tile], axis};
         }
-    }
-    return bh_matrix_finish(arena, filter, error);
 }
 
-static double tail_of(resolution_gauge *gauge, const bh_block *block, int axis, const double *values)
-{
-    const bh_matrix *filter = &gauge->filters[axis][block->index[axis]];
-    bh_apply(filter, axis, block->shape, 1, values, BH_OVERWRITE, gauge->tails);
-    return bh_largest_magnitude(block->count / block->shape[axis] * filter->rows, gauge->tails);
-}
-
-/* A smooth temperature may still give a conductivity with a kink, whose error scales all differences in the block. */
-static double conductivity_tail(resolution_gauge *gauge, const bh_part *part, int axis)
-{
-    const double *k = part->properties.conductivity[axis].nodal;
-    int n = part->block->count;
-    if (!k || !(part->material->conductivity[axis].variables & BH_OF_TEMPERATURE))
-        return 0;
-    double lowest = INFINITY, mean = bh_dot(n, part->block->quadrature, k) / part->block->volume;
-    for (int i = 0; i < n; i++)
-        lowest = fmin(lowest, gauge->local[i]);
-    return mean > 0 ? tail_of(gauge, part->block, axis, k) / mean * (bh_largest(n, gauge->local) - lowest) : 0;
-}
-
-static void inspect_part(resolution_gauge *gauge, const bh_part *part, double t)
-{
-    const bh_block *block = part->block;
-    int index = (int)(block - gauge->base.outcome->model->grid->blocks);
-    bh_resolution *resolution = &gauge->base.outcome->resolution;
-    for (int axis = 0; axis < BH_AXES; axis++) {
-        if (!gauge->filters[axis][block->index[axis]].rows)
-            continue;
-        double tail = fmax(tail_of(gauge, block, axis, gauge->local), conductivity_tail(gauge, part, axis));
-        resolution->tails[index][axis] = fmax(resolution->tails[index][axis], tail);
-        if (tail > resolution->worst)
-            *resolution = (bh_resolution){resolution->tails, tail, t, index, axis, resolution->change};
-    }
-}
-
-static void inspect(resolution_gauge *gauge, double t, const double *y)
-{
-    const bh_model *model = gauge->base.outcome->model;
-    bh_resolution *resolution = &gauge->base.outcome->resolution;
-    double highest = bh_largest(model->grid->count, y);
-    gauge->hottest = fmax(gauge->hottest, highest);
-    for (int node = 0; node < model->grid->count; node++)
-        resolution->change = fmax(resolution->change, fmax(highest - y[node], fabs(y[node] - gauge->start[node])));
-    for (const bh_part *part = model->parts; part < model->parts + model->part_count; part++) {
-        bh_gather(part, y, gauge->local);
-        inspect_part(gauge, part, t);
-    }
-}
-
-static bh_status visit(bh_watcher *watcher, int look, const double *y, bh_error *error)
+static bh_status visit(void *context, int look, const double *y, bh_error *error)
 {
     (void)error;
-    resolution_gauge *gauge = (resolution_gauge *)watcher;
-    inspect(gauge, gauge->agenda.times[look], y);
+    inspector *self = context;
+    inspect(self, self->looks.times[look], y);
     return BIOHEAT_OK;
 }
 
-static bh_status begin(bh_watcher *watcher, const bh_state *state, bh_error *error)
-{
-    resolution_gauge *gauge = (resolution_gauge *)watcher;
-    bh_copy(watcher->outcome->model->grid->count, state->y, gauge->start);
-    return bh_agenda_begin(&gauge->agenda, watcher, state, error);
-}
-
-static bh_status step(bh_watcher *watcher, const bh_step *taken, bh_error *error)
-{
-    resolution_gauge *gauge = (resolution_gauge *)watcher;
-    const bh_model *model = watcher->outcome->model;
-    /* The end of a pulse may be the peak. A fixed temperature that is the hottest point says nothing about the grid. */
-    double highest = taken->at_switch ? bh_largest(model->grid->count, taken->y) : -INFINITY;
-    bool is_record = highest > gauge->hottest;
-    for (int i = 0; i < model->fixed_count && is_record; i++)
-        is_record = taken->y[model->fixed_nodes[i].unknown] < highest;
-    if (is_record)
-        inspect(gauge, taken->end, taken->y);
-    return bh_agenda_step(&gauge->agenda, watcher, taken, error);
-}
-
-static bh_status finish(bh_watcher *watcher, bh_error *error)
+static bh_status begin(bh_observer *observer, const bh_state *state, bh_error *error)
 {
     (void)error;
-    bh_outcome *outcome = watcher->outcome;
-    const bh_scenario *scenario = outcome->scenario;
-    bh_resolution *resolution = &outcome->resolution;
-    bool smooth = resolution->worst <= UNRESOLVED_SHARE * resolution->change + NEGLIGIBLE_KELVIN;
-    bh_misfit misfit = bh_input_misfit(outcome->model);
-    resolution->misfit = misfit.share;
-    resolution->missed = misfit.share > MISSED_SHARE ? misfit.owner : NULL;
-    resolution->resolved = smooth && !resolution->missed;
-    if (resolution->missed && scenario->solver.accuracy == 0)
-        bh_warn(outcome->warnings,
-                "%s: the grid does not resolve this, so its nodes see too much or too little of it; add edges "
-                "around its steep parts, or set solver.accuracy",
-                bh_node_place(resolution->missed, NULL).text);
-    if (smooth || scenario->solver.accuracy > 0)
+    inspector *self = (inspector *)observer;
+    const bh_field *tissue = bh_tissue(self->problem->system);
+    bh_copy(tissue->space->count, state->y + tissue->first, self->start);
+    return BIOHEAT_OK;
+}
+
+/* The end of a pulse may be the peak. A Dirichlet value that is the hottest point says nothing about the grid. */
+static bh_status step(bh_observer *observer, const bh_step *taken, bh_error *error)
+{
+    (void)error;
+    inspector *self = (inspector *)observer;
+    const bh_system *system = self->problem->system;
+    if (!taken->at_switch)
         return BIOHEAT_OK;
-    const bh_block *block = &outcome->model->grid->blocks[resolution->block];
-    char when[64] = "";
-    if (scenario->analysis == BH_TRANSIENT)
-        snprintf(when, sizeof when, " at t = %.4g s", resolution->t);
+    double to_beat = self->hottest;
+    for (int i = 0; i < system->structure->dirichlet_count; i++)
+        to_beat = fmax(to_beat, taken->y[system->structure->dirichlet[i]]);
+    to_beat = bh_maximum(system->communicator, to_beat);
+    if (highest_of(bh_tissue(system), taken->y) > to_beat)
+        inspect(self, taken->end, taken->y);
+    return BIOHEAT_OK;
+}
+
+static void warn_of_tail(const bh_problem *problem, const sighting *worst)
+{
+    enum { LONGEST_PHRASE = 64 };
+    const bh_space *space = bh_tissue(problem->system)->space;
+    char box[BH_AXES * LONGEST_PHRASE] = "", when[LONGEST_PHRASE] = "";
+    for (int axis = 0; axis < BH_AXES; axis++)
+        if (space->axes[axis].active)
+            snprintf(box + strlen(box), LONGEST_PHRASE, " %s = (%g, %g)", space->axis_names[axis],
+                     worst->tile.low[axis], worst->tile.high[axis]);
+    if (problem->system->clock.is_time)
+        snprintf(when, sizeof when, " at t = %.4g s", worst->t);
     bh_warn(
-        outcome->warnings,
+        problem->warnings,
         "the grid does not resolve the solution along %s in the block%s m of region \"%s\": its finest detail reaches "
         "%.2g K%s, and point values may be off by several times that; add edges or intervals there, or set "
         "solver.accuracy",
-        scenario->axis_names[resolution->axis], bh_block_ranges(outcome->model->grid, block).text, block->region->name,
-        resolution->worst, when);
+        space->axis_names[worst->axis], box, problem->scenario->regions.items[worst->tile.region].name, worst->tail,
+        when);
+}
+
+static bh_status finish(bh_observer *observer, const bh_ending *ending, bh_error *error)
+{
+    (void)ending, (void)error;
+    inspector *self = (inspector *)observer;
+    const bh_system *system = self->problem->system;
+    bh_resolution *resolution = self->resolution;
+    bh_misfit misfit = system->ops->input_misfit ? system->ops->input_misfit(system) : (bh_misfit){0};
+    bh_share_largest(system->communicator, self->worst.tail, &self->worst, sizeof self->worst);
+    resolution->worst = self->worst.tail;
+    resolution->change = bh_maximum(system->communicator, resolution->change);
+    resolution->misfit = misfit.share;
+    resolution->missed = misfit.share > MISSED_SHARE ? misfit.owner : NULL;
+    bool smooth = resolution->worst <= UNRESOLVED_SHARE * resolution->change + NEGLIGIBLE_KELVIN;
+    resolution->resolved = smooth && !resolution->missed;
+    if (self->problem->scenario->solver.accuracy > 0)
+        return BIOHEAT_OK;
+    if (resolution->missed)
+        bh_warn(self->problem->warnings,
+                "%s: the grid does not resolve this, so its nodes see too much or too little of it; add edges "
+                "around its steep parts, or set solver.accuracy",
+                bh_node_place(resolution->missed, NULL).text);
+    if (!smooth)
+        warn_of_tail(self->problem, &self->worst);
     return BIOHEAT_OK;
 }
 
-/* It looks at even times and at the outputs, not at the instants after a jump, which no grid resolves. */
-static int plan_looks(const bh_model *model, double *times)
+/* Fills in the zeroed times, and returns how many there are. */
+static int plan_looks(const bh_problem *problem, double *times)
 {
-    const bh_numbers *outputs = &model->scenario->time.outputs;
-    int count = 0, stride = (outputs->count + OUTPUT_LOOKS - 1) / OUTPUT_LOOKS;
-    if (model->scenario->analysis == BH_STEADY)
+    const bh_numbers *outputs = &problem->scenario->time.outputs;
+    double span = problem->system->clock.span;
+    if (span == 0)
         return 1;
-    while (count < EVEN_LOOKS) {
-        times[count] = bh_model_span(model) * (count + 1) / EVEN_LOOKS;
-        count++;
-    }
+    int count = 0, stride = (outputs->count + OUTPUT_LOOKS - 1) / OUTPUT_LOOKS;
+    for (; count < EVEN_LOOKS; count++)
+        times[count] = span * (count + 1) / EVEN_LOOKS;
     for (int i = 0; i < outputs->count; i += stride)
         times[count++] = outputs->items[i];
     bh_sort(count, times);
     return count;
 }
 
-bh_status bh_watch_resolution(bh_arena *arena, bh_outcome *outcome, bh_watcher **watcher, bh_error *error)
+bh_status bh_observe_resolution(bh_observers *observers, bh_resolution *resolution, bh_error *error)
 {
-    const bh_model *model = outcome->model;
-    const bh_grid *grid = model->grid;
-    resolution_gauge *gauge = BH_NEW(arena, resolution_gauge, 1);
+    const bh_problem *problem = observers->problem;
+    const bh_system *system = problem->system;
+    const bh_space *space = bh_tissue(system)->space;
+    bh_arena *arena = observers->arena;
+    *resolution = (bh_resolution){bh_allocate(problem->arena, space->tile_count, sizeof *resolution->tails)};
+    inspector *self = bh_add_observer(observers, sizeof *self, (bh_observer){begin, step, .finish = finish});
     double *times = BH_NEW(arena, double, EVEN_LOOKS + OUTPUT_LOOKS);
-    outcome->resolution.tails = bh_allocate(model->arena, grid->block_count, sizeof *outcome->resolution.tails);
-    BH_TRY(bh_arena_status(model->arena, error));
-    BH_TRY(bh_arena_status(arena, error));
-    *gauge = (resolution_gauge){{begin, step, finish, outcome},
-                                {times, plan_looks(model, times), .visit = visit},
-                                .local = BH_NEW(arena, double, grid->count),
-                                .tails = BH_NEW(arena, double, grid->count),
-                                .start = BH_NEW(arena, double, grid->count)};
-    *watcher = &gauge->base;
-    for (int axis = 0; axis < BH_AXES; axis++) {
-        const bh_axis *line = &grid->axes[axis];
-        gauge->filters[axis] = BH_NEW(arena, bh_matrix, line->segment_count);
-        BH_TRY(bh_arena_status(arena, error));
-        for (int s = 0; s < line->segment_count && line->active; s++)
-            if (!line->segments[s].scheme->fitted && line->segments[s].count > 2)
-                BH_TRY(build_filter(arena, &line->segments[s], &gauge->filters[axis][s], error));
-    }
-    return bh_agenda_create(arena, model, &gauge->agenda, error);
+    BH_TRY(bh_observers_status(observers, error));
+    *self = (inspector){self->base,
+                        problem,
+                        resolution,
+                        .looks = {times, plan_looks(problem, times), .visit = visit, self},
+                        .tails = bh_allocate(arena, space->tile_count, sizeof *self->tails),
+                        .start = BH_NEW(arena, double, space->count)};
+    if (system->ops->tail_gauge)
+        BH_TRY(system->ops->tail_gauge(system, arena, &self->gauge, error));
+    return bh_observe_timetable(observers, &self->looks, error);
 }

@@ -1,5 +1,5 @@
-/* A problem and its outcome in a few lines for people. */
-#include "output/summary.h"
+/* A problem and its result in a few lines for people. */
+#include "output/describe.h"
 
 #include <math.h>
 
@@ -16,21 +16,18 @@ const char *bh_volume_unit(const bh_scenario *scenario, double *factor)
     return units[dimensions - 1];
 }
 
-static void describe_axis(const bh_outcome *outcome, int slot, bh_text *out)
+static void describe_axis(const bh_space *space, int slot, bh_text *out)
 {
-    enum { MOST_SHOWN = 12 };
-    const bh_scenario *scenario = outcome->scenario;
-    const bh_axis *axis = &outcome->grid->axes[slot];
-    bh_append(out, "axis %s      %s, %d nodes; edges", scenario->axis_names[slot],
-              slot == scenario->march_axis ? "stations" : bh_scheme_names[scenario->grid.axes[slot].scheme],
-              axis->count);
+    enum { MOST_SHOWN = 12 }; /* edges and intervals, so that the line stays readable */
+    const bh_space_axis *axis = &space->axes[slot];
+    bh_append(out, "axis %s      %s, %d nodes; edges", space->axis_names[slot], axis->method, axis->count);
     for (int i = 0; i <= axis->segment_count; i++)
         if (i < MOST_SHOWN || i == axis->segment_count)
             bh_append(out, " %s%g", i > MOST_SHOWN ? "... " : "", 1e3 * axis->edges[i]);
     bh_append(out, " mm; intervals");
-    for (int i = 0; i < axis->segment_count && i <= MOST_SHOWN; i++)
-        bh_append(out, i < MOST_SHOWN ? " %d" : " ...", axis->segments[i].count - 1);
-    bh_append(out, "\n");
+    for (int i = 0; i < bh_min(axis->segment_count, MOST_SHOWN); i++)
+        bh_append(out, " %d", axis->first_node[i + 1] - axis->first_node[i]);
+    bh_append(out, axis->segment_count > MOST_SHOWN ? " ...\n" : "\n");
 }
 
 static void describe_value(const char *name, const bh_value *value, const char *unit, bh_text *out)
@@ -106,9 +103,9 @@ static void describe_drivers(const bh_scenario *scenario, bh_text *out)
                   1e3 * v->mean_velocity, scenario->axis_names[v->axis]);
 }
 
-void bh_describe_problem(const bh_outcome *outcome, bh_text *out)
+void bh_describe_problem(const bh_problem *problem, bh_text *out)
 {
-    const bh_scenario *scenario = outcome->scenario;
+    const bh_scenario *scenario = problem->scenario;
     bh_append(out, "analysis    %s, %s", bh_analysis_names[scenario->analysis],
               bh_coordinates_names[scenario->grid.coordinates]);
     if (scenario->analysis == BH_TRANSIENT)
@@ -119,57 +116,60 @@ void bh_describe_problem(const bh_outcome *outcome, bh_text *out)
                   scenario->parameters.items[i].value, i + 1 < scenario->parameters.count ? ", " : " (SI, Celsius)\n");
     for (int axis = 0; axis < BH_AXES; axis++)
         if (scenario->axis_names[axis])
-            describe_axis(outcome, axis, out);
+            describe_axis(bh_final_space(problem), axis, out);
     for (int i = 0; i < scenario->regions.count; i++)
         describe_region(scenario, &scenario->regions.items[i], out);
     describe_drivers(scenario, out);
-    bh_append(out, "size        %d unknowns in %d blocks\n", outcome->model->size, outcome->model->grid->block_count);
+    bh_append(out, "size        %ld unknowns in %d blocks\n", bh_system_unknowns(problem->system),
+              bh_tissue(problem->system)->space->tile_count);
     bh_append(out, "solver      %s with %s, rtol %g, atol %g K\n", bh_integrator_name(scenario),
-              bh_linear_names[outcome->linear], scenario->solver.rtol, scenario->solver.atol);
+              bh_linear_names[problem->system->linear], scenario->solver.rtol, scenario->solver.atol);
 }
 
-static void describe_damage(const bh_outcome *outcome, bh_text *out)
+static void describe_damage(const bh_result *result, bh_text *out)
 {
     double factor;
-    const char *unit = bh_volume_unit(outcome->scenario, &factor);
-    for (int i = 0; i < outcome->scenario->regions.count; i++) {
-        const bh_region_outcome *region = &outcome->regions[i];
+    const char *unit = bh_volume_unit(result->problem.scenario, &factor);
+    for (int i = 0; i < result->problem.scenario->regions.count; i++) {
+        const bh_region_dose *region = &result->dose.regions[i];
         if (region->lesion_volume > 0)
             bh_append(out, "lesion      %.4g %s in %s (%.1f %% of it)\n", factor * region->lesion_volume, unit,
-                      outcome->scenario->regions.items[i].name, 100 * region->lesion_volume / region->volume);
+                      result->problem.scenario->regions.items[i].name, 100 * region->lesion_volume / region->volume);
     }
-    bool is_slab = outcome->scenario->dimensions == 1 && outcome->scenario->grid.coordinates == BH_CARTESIAN;
-    if (!isnan(outcome->burn_depth) && (is_slab || bh_node_child(outcome->scenario->dose.node, "surface")))
-        bh_append(out, "burn depth  %.4g mm\n", 1e3 * outcome->burn_depth);
+    bool is_slab =
+        result->problem.scenario->dimensions == 1 && result->problem.scenario->grid.coordinates == BH_CARTESIAN;
+    if (!isnan(result->dose.burn_depth) && (is_slab || bh_node_child(result->problem.scenario->dose.node, "surface")))
+        bh_append(out, "burn depth  %.4g mm\n", 1e3 * result->dose.burn_depth);
 }
 
-void bh_describe_outcome(const bh_outcome *outcome, bh_text *out)
+void bh_describe_result(const bh_result *result, bh_text *out)
 {
     enum { MOST_PROBES = 8 };
-    const bh_scenario *scenario = outcome->scenario;
-    if (outcome->interrupted)
-        bh_append(out, "interrupted at %g s of %g s\n", outcome->reached, scenario->time.end);
-    bh_append(out, "peak        %.6g C at", outcome->peak.temperature);
+    const bh_scenario *scenario = result->problem.scenario;
+    if (result->ending.interrupted)
+        bh_append(out, "interrupted at %g s of %g s\n", result->ending.reached, scenario->time.end);
+    bh_append(out, "peak        %.6g C at", result->peak.temperature);
     for (int axis = 0, shown = 0; axis < BH_AXES; axis++)
         if (scenario->axis_names[axis])
             bh_append(out, "%s %s = %.4g mm", shown++ ? "," : "", scenario->axis_names[axis],
-                      1e3 * outcome->peak.x[axis]);
+                      1e3 * result->peak.x[axis]);
     if (scenario->analysis == BH_TRANSIENT)
-        bh_append(out, ", t = %.4g s", outcome->peak.t);
+        bh_append(out, ", t = %.4g s", result->peak.t);
     bh_append(out, "\n");
     for (int i = 0; i < scenario->probes.count && i < MOST_PROBES && scenario->analysis != BH_TRANSIENT; i++)
-        bh_append(out, "probe       %s: %.8g C\n", scenario->probes.items[i].name, outcome->probes[i].temperature[0]);
-    describe_damage(outcome, out);
+        bh_append(out, "probe       %s: %.8g C\n", scenario->probes.items[i].name,
+                  result->probes.series[i].temperature[0]);
+    describe_damage(result, out);
     for (const bh_vessel *vessel = scenario->vessels.items; vessel < scenario->vessels.items + scenario->vessels.count;
          vessel++)
-        if (isfinite(outcome->vessels[vessel->coupling].equilibration_length))
+        if (isfinite(result->flow.equilibration_length[vessel->coupling]))
             bh_append(out, "vessel      %s: equilibration length %.5g mm\n", vessel->name,
-                      1e3 * outcome->vessels[vessel->coupling].equilibration_length);
-    if (isfinite(outcome->accuracy.estimate))
-        bh_append(out, "accuracy    estimated %.2g K, asked %g K, after %d refinements\n", outcome->accuracy.estimate,
-                  scenario->solver.accuracy, outcome->accuracy.refinements);
-    bh_append(out, "energy      balanced to %.1e\n", outcome->energy.imbalance);
-    bh_append(out, "solver      %s with %s: %d unknowns, %ld steps, %ld factorizations, %.3g s\n",
-              bh_integrator_name(scenario), bh_linear_names[outcome->linear], outcome->model->size,
-              outcome->statistics.steps, outcome->statistics.factorizations, outcome->seconds);
+                      1e3 * result->flow.equilibration_length[vessel->coupling]);
+    if (isfinite(result->accuracy.estimate))
+        bh_append(out, "accuracy    estimated %.2g K, asked %g K, after %d refinements\n", result->accuracy.estimate,
+                  scenario->solver.accuracy, result->accuracy.refinements);
+    bh_append(out, "energy      balanced to %.1e\n", result->energy.imbalance);
+    bh_append(out, "solver      %s with %s: %ld unknowns, %ld steps, %ld factorizations, %.3g s\n",
+              bh_integrator_name(scenario), bh_linear_names[result->problem.system->linear], result->unknowns,
+              result->statistics.steps, result->statistics.factorizations, result->seconds);
 }

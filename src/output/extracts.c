@@ -1,7 +1,8 @@
 /* Lines and slices as CSV: one row per time and point, sampled at the order of the scheme. */
-#include "blocks/grid/sample.h"
+#include "output/extracts.h"
+
 #include "output/escape.h"
-#include "output/writers.h"
+#include "output/frames.h"
 
 #include <math.h>
 #include <string.h>
@@ -15,6 +16,7 @@ typedef struct {
 
 typedef struct {
     bh_frame_writer frames;
+    const bh_dose_record *dose;
     bh_arena *arena;
     extract *extracts;
     int count;
@@ -25,22 +27,22 @@ typedef struct {
 static bh_status write_rows(extract_writer *writer, extract *e, const double *t, const double *const fields[2],
                             bh_error *error)
 {
-    const bh_outcome *outcome = writer->frames.base.outcome;
+    const bh_space *space = writer->frames.space;
     const int *shape = e->is_slice ? e->lattice.shape : (int[]){e->spec->points, 1, 1};
     for (int f = 0; f < 2 && e->is_slice; f++)
         if (fields[f])
-            BH_TRY(bh_sample_lattice(outcome->grid, fields[f], &e->lattice, writer->values[f], error));
+            BH_TRY(space->ops->sample_lattice(space, fields[f], &e->lattice, writer->values[f], error));
     BH_EACH_INDEX (i, shape) {
         double x[BH_AXES], row[BH_AXES + 3] = {t ? *t : 0};
         int count = t != NULL;
         for (int axis = 0; axis < BH_AXES; axis++) {
             x[axis] =
                 e->lattice.coordinates[axis][e->is_slice ? i.at[axis] : bh_min(i.flat, e->lattice.shape[axis] - 1)];
-            if (outcome->scenario->axis_names[axis])
+            if (space->axis_names[axis])
                 row[count++] = x[axis];
         }
         for (int f = 0; f < 2 && fields[f]; f++) {
-            double value = e->is_slice ? writer->values[f][i.flat] : bh_sample_point(outcome->grid, fields[f], x);
+            double value = e->is_slice ? writer->values[f][i.flat] : space->ops->sample_point(space, fields[f], x);
             row[count++] = t ? value : exp(value);
         }
         bh_put_row(e->file.stream, row, count);
@@ -48,13 +50,12 @@ static bh_status write_rows(extract_writer *writer, extract *e, const double *t,
     return ferror(e->file.stream) ? bh_file_close(&e->file, error) : BIOHEAT_OK;
 }
 
-static bh_status write_frame(bh_frame_writer *frames, int index, double t, const double *temperature,
-                             const double *blood_temperature, bh_error *error)
+static bh_status write_frame(bh_frame_writer *frames, const bh_frame *frame, bh_error *error)
 {
-    (void)index;
     extract_writer *writer = (extract_writer *)frames;
     for (int i = 0; i < writer->count; i++)
-        BH_TRY(write_rows(writer, &writer->extracts[i], &t, (const double *[]){temperature, blood_temperature}, error));
+        BH_TRY(write_rows(writer, &writer->extracts[i], &frame->t,
+                          (const double *[]){frame->temperature, frame->blood_temperature}, error));
     return BIOHEAT_OK;
 }
 
@@ -73,7 +74,7 @@ static bh_status write_dose(extract_writer *writer, extract *e, const double *co
     char name[sizeof e->file.name];
     snprintf(name, sizeof name, "%.*s.dose.csv", (int)strlen(e->file.name) - 4, e->file.name);
     BH_TRY(bh_file_open(writer->frames.folder, name, &e->file, error));
-    put_header(e->file.stream, writer->frames.base.outcome->scenario, "", logarithms[1] ? "cem43,arrhenius" : "cem43");
+    put_header(e->file.stream, writer->frames.problem->scenario, "", logarithms[1] ? "cem43,arrhenius" : "cem43");
     BH_TRY(write_rows(writer, e, NULL, logarithms, error));
     return bh_file_close(&e->file, error);
 }
@@ -81,13 +82,12 @@ static bh_status write_dose(extract_writer *writer, extract *e, const double *co
 static bh_status close_files(bh_frame_writer *frames, bh_error *error)
 {
     extract_writer *writer = (extract_writer *)frames;
-    const bh_outcome *outcome = frames->base.outcome;
-    const double *doses[] = {outcome->cem43, outcome->arrhenius};
+    const double *doses[] = {writer->dose->cem43, writer->dose->arrhenius};
     double *logarithms[2] = {NULL};
     for (int f = 0; f < 2 && doses[f]; f++) {
-        logarithms[f] = BH_NEW(writer->arena, double, outcome->grid->count);
+        logarithms[f] = BH_NEW(writer->arena, double, frames->space->count);
         BH_TRY(bh_arena_status(writer->arena, error));
-        for (int node = 0; node < outcome->grid->count; node++)
+        for (int node = 0; node < frames->space->count; node++)
             logarithms[f][node] = log(fmax(doses[f][node], 1e-30));
     }
     for (int i = 0; i < writer->count; i++) {
@@ -109,45 +109,47 @@ bh_place bh_extract_file(const bh_extract *list, int index, bool is_slice)
     return file;
 }
 
-static bh_status open_extract(bh_arena *arena, const bh_outcome *outcome, const bh_folder *folder,
+static bh_status open_extract(bh_arena *arena, const bh_problem *problem, const bh_folder *folder,
                               const bh_extract *list, int index, extract *e, bh_error *error)
 {
     e->spec = &list[index];
     for (int axis = 0; axis < BH_AXES; axis++) {
         bh_range range = e->spec->box[axis];
         e->lattice.shape[axis] =
-            range.high - range.low > 2 * bh_axis_tolerance(outcome->scenario, axis) ? e->spec->points : 1;
+            range.high - range.low > 2 * bh_axis_tolerance(problem->scenario, axis) ? e->spec->points : 1;
         e->lattice.coordinates[axis] = bh_spread(arena, range.low, range.high, e->lattice.shape[axis]);
     }
     BH_TRY(bh_file_open(folder, bh_extract_file(list, index, e->is_slice).text, &e->file, error));
-    put_header(e->file.stream, outcome->scenario, "time,",
-               outcome->model->blood_unknowns ? "temperature,blood_temperature" : "temperature");
+    put_header(e->file.stream, problem->scenario, "time,",
+               bh_system_field(problem->system, BH_PORE_FIELD) ? "temperature,blood_temperature" : "temperature");
     bh_file_adopt(arena, &e->file);
     return bh_arena_status(arena, error);
 }
 
-bh_status bh_write_extracts(bh_arena *arena, bh_outcome *outcome, const bh_folder *folder, bh_watcher **watcher,
-                            bh_error *error)
+bh_status bh_write_extracts(bh_observers *writers, const bh_snapshot *final, const bh_dose_record *dose,
+                            const bh_folder *folder, bh_error *error)
 {
-    const bh_output *output = &outcome->scenario->output;
+    const bh_problem *problem = writers->problem;
+    bh_arena *arena = writers->arena;
+    const bh_output *output = &problem->scenario->output;
     int count = output->lines.count + output->slices.count, most = 0;
     if (count == 0)
         return BIOHEAT_OK;
-    extract_writer *writer = BH_NEW(arena, extract_writer, 1);
+    extract_writer *writer = bh_add_observer(writers, sizeof *writer, (bh_observer){0});
     extract *extracts = BH_NEW(arena, extract, count);
     BH_TRY(bh_arena_status(arena, error));
     for (int i = 0; i < count; i++) {
         int slice = i - output->lines.count;
         extracts[i].is_slice = slice >= 0;
-        BH_TRY(open_extract(arena, outcome, folder, slice >= 0 ? output->slices.items : output->lines.items,
+        BH_TRY(open_extract(arena, problem, folder, slice >= 0 ? output->slices.items : output->lines.items,
                             slice >= 0 ? slice : i, &extracts[i], error));
         most = slice >= 0 ? bh_max(most, bh_size(extracts[i].lattice.shape)) : most;
     }
-    *writer = (extract_writer){{.write = write_frame, .close = close_files},
+    *writer = (extract_writer){{.write = write_frame, close_files, folder},
+                               dose,
                                arena,
                                extracts,
                                count,
                                {BH_NEW(arena, double, most), BH_NEW(arena, double, most)}};
-    *watcher = &writer->frames.base;
-    return bh_frame_writer_create(arena, outcome, folder, &outcome->scenario->time.outputs, &writer->frames, error);
+    return bh_frame_writer_start(&writer->frames, writers, final, &problem->scenario->time.outputs, error);
 }

@@ -1,44 +1,41 @@
-#include "output/writers.h"
+/* Turns the states at the times of a timetable into frames. */
+#include "output/frames.h"
 
-static bh_status visit(bh_watcher *watcher, int index, const double *y, bh_error *error)
+static bh_status visit(void *context, int index, const double *y, bh_error *error)
 {
-    bh_frame_writer *writer = (bh_frame_writer *)watcher;
-    bh_celsius_field(watcher->outcome->model, y, false, writer->temperature);
+    bh_frame_writer *writer = context;
+    const bh_system *system = writer->problem->system;
+    bh_field_celsius(bh_tissue(system), y, writer->temperature);
     if (writer->blood_temperature)
-        bh_celsius_field(watcher->outcome->model, y, true, writer->blood_temperature);
-    return writer->write(writer, index, writer->agenda.times[index], writer->temperature, writer->blood_temperature,
-                         error);
+        bh_field_celsius(bh_system_field(system, BH_PORE_FIELD), y, writer->blood_temperature);
+    bh_frame frame = {index, writer->timetable.times[index], writer->temperature, writer->blood_temperature};
+    return writer->write(writer, &frame, error);
 }
 
-static bh_status begin(bh_watcher *watcher, const bh_state *state, bh_error *error)
+static bh_status finish(bh_observer *observer, const bh_ending *ending, bh_error *error)
 {
-    return bh_agenda_begin(&((bh_frame_writer *)watcher)->agenda, watcher, state, error);
-}
-
-static bh_status step(bh_watcher *watcher, const bh_step *taken, bh_error *error)
-{
-    return bh_agenda_step(&((bh_frame_writer *)watcher)->agenda, watcher, taken, error);
-}
-
-static bh_status finish(bh_watcher *watcher, bh_error *error)
-{
-    bh_frame_writer *writer = (bh_frame_writer *)watcher;
-    const bh_outcome *outcome = watcher->outcome;
-    if (outcome->scenario->analysis != BH_TRANSIENT || outcome->interrupted)
-        BH_TRY(writer->write(writer, writer->agenda.next,
-                             outcome->scenario->analysis == BH_TRANSIENT ? outcome->reached : 0, outcome->temperature,
-                             outcome->blood_temperature, error));
+    bh_frame_writer *writer = (bh_frame_writer *)observer;
+    bool in_time = writer->problem->system->clock.is_time;
+    bh_frame last = {writer->timetable.next, in_time ? ending->reached : 0,
+                     bh_snapshot_values(writer->final, BH_TISSUE_FIELD),
+                     bh_snapshot_values(writer->final, BH_PORE_FIELD)};
+    if (!in_time || ending->interrupted)
+        BH_TRY(writer->write(writer, &last, error));
     return writer->close(writer, error);
 }
 
-bh_status bh_frame_writer_create(bh_arena *arena, bh_outcome *outcome, const bh_folder *folder, const bh_numbers *times,
-                                 bh_frame_writer *writer, bh_error *error)
+bh_status bh_frame_writer_start(bh_frame_writer *writer, bh_observers *writers, const bh_snapshot *final,
+                                const bh_numbers *times, bh_error *error)
 {
-    const bh_model *model = outcome->model;
-    writer->base = (bh_watcher){begin, step, finish, outcome};
-    writer->folder = folder;
-    writer->agenda = (bh_agenda){times->items, times->count, .visit = visit};
-    writer->temperature = BH_NEW(arena, double, model->grid->count);
-    writer->blood_temperature = model->blood_unknowns ? BH_NEW(arena, double, model->grid->count) : NULL;
-    return bh_agenda_create(arena, model, &writer->agenda, error);
+    const bh_system *system = writers->problem->system;
+    int count = bh_tissue(system)->space->count;
+    writer->base.finish = finish;
+    writer->problem = writers->problem;
+    writer->space = bh_tissue(system)->final_space;
+    writer->final = final;
+    writer->timetable = (bh_timetable){times->items, times->count, .visit = visit, writer};
+    writer->temperature = BH_NEW(writers->arena, double, count);
+    writer->blood_temperature = bh_system_field(system, BH_PORE_FIELD) ? BH_NEW(writers->arena, double, count) : NULL;
+    BH_TRY(bh_observers_status(writers, error));
+    return bh_observe_timetable(writers, &writer->timetable, error);
 }

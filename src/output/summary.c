@@ -1,8 +1,9 @@
 /* summary.json; docs/results.md is its reference. */
 #include "output/summary.h"
 
-#include "blocks/model/part.h"
-#include "output/writers.h"
+#include "output/describe.h"
+#include "output/extracts.h"
+#include "physics/womersley.h"
 
 #include <math.h>
 
@@ -19,39 +20,40 @@ static void put_if_known(bh_arena *arena, json_t *object, const char *key, doubl
         bh_json_put_number(arena, object, key, value);
 }
 
-static void put_probes(bh_arena *arena, json_t *probes, const bh_outcome *outcome)
+static void put_probes(bh_arena *arena, json_t *probes, const bh_result *result)
 {
-    for (int i = 0; i < outcome->scenario->probes.count; i++) {
-        const bh_probe *given = &outcome->scenario->probes.items[i];
-        const bh_probe_outcome *found = &outcome->probes[i];
+    for (int i = 0; i < result->problem.scenario->probes.count; i++) {
+        const bh_probe *given = &result->problem.scenario->probes.items[i];
+        const bh_probe_series *found = &result->probes.series[i];
         json_t *probe = put_object(arena, probes, given->name), *position = put_object(arena, probe, "position");
         for (int axis = 0; axis < BH_AXES; axis++)
-            if (outcome->scenario->axis_names[axis])
-                bh_json_put_number(arena, position, outcome->scenario->axis_names[axis], given->x[axis]);
-        bh_json_put_numbers(arena, probe, "temperature", found->temperature, outcome->time_count);
+            if (result->problem.scenario->axis_names[axis])
+                bh_json_put_number(arena, position, result->problem.scenario->axis_names[axis], given->x[axis]);
+        bh_json_put_numbers(arena, probe, "temperature", found->temperature, result->probes.time_count);
         if (found->blood_temperature)
-            bh_json_put_numbers(arena, probe, "blood_temperature", found->blood_temperature, outcome->time_count);
-        if (isnan(found->cem43))
+            bh_json_put_numbers(arena, probe, "blood_temperature", found->blood_temperature, result->probes.time_count);
+        if (!result->probe_doses)
             continue;
-        bh_json_put_number(arena, probe, "cem43", found->cem43);
-        bh_json_put_number(arena, probe, "time_to_lesion", found->time_to_lesion);
-        put_if_known(arena, probe, "arrhenius", found->arrhenius);
-        if (!isnan(found->arrhenius))
-            bh_json_put_number(arena, probe, "time_to_damage", found->time_to_damage);
+        const bh_probe_dose *dose = &result->probe_doses[i];
+        bh_json_put_number(arena, probe, "cem43", dose->cem43);
+        bh_json_put_number(arena, probe, "time_to_lesion", dose->time_to_lesion);
+        put_if_known(arena, probe, "arrhenius", dose->arrhenius);
+        if (!isnan(dose->arrhenius))
+            bh_json_put_number(arena, probe, "time_to_damage", dose->time_to_damage);
         if (!isnan(given->threshold))
-            bh_json_put_number(arena, probe, "time_to_threshold", found->time_to_threshold);
+            bh_json_put_number(arena, probe, "time_to_threshold", dose->time_to_threshold);
     }
 }
 
-static void put_peak(bh_arena *arena, json_t *peak, const bh_outcome *outcome)
+static void put_peak(bh_arena *arena, json_t *peak, const bh_result *result)
 {
-    bh_json_put_number(arena, peak, "temperature", outcome->peak.temperature);
-    if (outcome->scenario->analysis == BH_TRANSIENT)
-        bh_json_put_number(arena, peak, "time", outcome->peak.t);
+    bh_json_put_number(arena, peak, "temperature", result->peak.temperature);
+    if (result->problem.system->clock.is_time)
+        bh_json_put_number(arena, peak, "time", result->peak.t);
     json_t *position = put_object(arena, peak, "position");
     for (int axis = 0; axis < BH_AXES; axis++)
-        if (outcome->scenario->axis_names[axis])
-            bh_json_put_number(arena, position, outcome->scenario->axis_names[axis], outcome->peak.x[axis]);
+        if (result->problem.scenario->axis_names[axis])
+            bh_json_put_number(arena, position, result->problem.scenario->axis_names[axis], result->peak.x[axis]);
 }
 
 /* Velocity = mean + cosine cos(omega t) + sine sin(omega t), from the middle of the flow to its wall. */
@@ -79,39 +81,39 @@ static void put_extracts(bh_arena *arena, json_t *root, const bh_extract *list, 
         bh_json_put_text(arena, files, list[i].name, bh_extract_file(list, i, are_slices).text);
 }
 
-static void put_regions(bh_arena *arena, json_t *regions, const bh_outcome *outcome)
+static void put_regions(bh_arena *arena, json_t *regions, const bh_result *result)
 {
-    for (int i = 0; i < outcome->scenario->regions.count; i++) {
-        json_t *region = put_object(arena, regions, outcome->scenario->regions.items[i].name);
-        bh_json_put_number(arena, region, "volume", outcome->regions[i].volume);
-        put_if_known(arena, region, "lesion_volume", outcome->regions[i].lesion_volume);
-        put_if_known(arena, region, "damaged_volume", outcome->regions[i].damaged_volume);
-        if (outcome->scenario->regions.items[i].flow.profile == BH_WOMERSLEY)
-            put_pulse(arena, put_object(arena, region, "flow"), outcome->scenario,
-                      &outcome->scenario->regions.items[i]);
+    for (int i = 0; i < result->problem.scenario->regions.count; i++) {
+        json_t *region = put_object(arena, regions, result->problem.scenario->regions.items[i].name);
+        bh_json_put_number(arena, region, "volume", result->dose.regions[i].volume);
+        put_if_known(arena, region, "lesion_volume", result->dose.regions[i].lesion_volume);
+        put_if_known(arena, region, "damaged_volume", result->dose.regions[i].damaged_volume);
+        if (result->problem.scenario->regions.items[i].flow.profile == BH_WOMERSLEY)
+            put_pulse(arena, put_object(arena, region, "flow"), result->problem.scenario,
+                      &result->problem.scenario->regions.items[i]);
     }
 }
 
-static void put_flows(bh_arena *arena, json_t *root, const bh_outcome *outcome)
+static void put_flows(bh_arena *arena, json_t *root, const bh_result *result)
 {
-    const bh_scenario *scenario = outcome->scenario;
+    const bh_scenario *scenario = result->problem.scenario;
     json_t *vessels = scenario->vessels.count ? put_object(arena, root, "vessels") : NULL;
     for (const bh_vessel *given = scenario->vessels.items; given < scenario->vessels.items + scenario->vessels.count;
          given++) {
-        const bh_vessel_outcome *found = &outcome->vessels[given->coupling];
-        const bh_axis *axis = &outcome->grid->axes[given->axis];
+        const double *temperature = bh_snapshot_values(&result->fields, bh_vessel_field(given));
+        const bh_space_axis *axis = &bh_final_space(&result->problem)->axes[given->axis];
         json_t *vessel = put_object(arena, vessels, given->name);
         bh_json_put(arena, vessel, "conserves_energy", json_boolean(given->coupling == BH_WALL));
-        bh_json_put_number(arena, vessel, "equilibration_length", found->equilibration_length);
+        bh_json_put_number(arena, vessel, "equilibration_length", result->flow.equilibration_length[given->coupling]);
         bh_json_put_number(arena, vessel, "outlet_temperature",
-                           found->temperature[given->mean_velocity > 0 ? axis->count - 1 : 0]);
+                           temperature[given->mean_velocity > 0 ? axis->count - 1 : 0]);
         bh_json_put_numbers(arena, vessel, "position", axis->nodes, axis->count);
-        bh_json_put_numbers(arena, vessel, "temperature", found->temperature, axis->count);
+        bh_json_put_numbers(arena, vessel, "temperature", temperature, axis->count);
     }
-    const bh_porous_profile *profile = &outcome->porous;
+    const bh_porous_profile *profile = &result->flow.porous;
     if (profile->axis < 0)
         return;
-    const bh_axis *axis = &outcome->grid->axes[profile->axis];
+    const bh_space_axis *axis = &bh_final_space(&result->problem)->axes[profile->axis];
     json_t *porous = put_object(arena, root, "porous");
     bh_json_put_numbers(arena, porous, "position", axis->nodes, axis->count);
     bh_json_put_numbers(arena, porous, "surface_temperature", profile->surface_temperature, axis->count);
@@ -119,70 +121,78 @@ static void put_flows(bh_arena *arena, json_t *root, const bh_outcome *outcome)
     bh_json_put_numbers(arena, porous, "nusselt", profile->nusselt, axis->count);
 }
 
-static void put_errors(bh_arena *arena, json_t *root, const bh_outcome *outcome)
+static void put_errors(bh_arena *arena, json_t *root, const bh_result *result)
 {
     json_t *energy = put_object(arena, root, "energy"), *resolution = put_object(arena, root, "resolution");
-    bh_json_put_number(arena, energy, "relative_imbalance", outcome->energy.imbalance);
-    bh_json_put_number(arena, energy, "stored", outcome->energy.stored);
+    bh_json_put_number(arena, energy, "relative_imbalance", result->energy.imbalance);
+    bh_json_put_number(arena, energy, "stored", result->energy.stored);
     for (int kind = 0; kind < BH_HEAT_KINDS; kind++)
-        bh_json_put_number(arena, energy, bh_heat_names[kind], outcome->energy.gains[kind]);
-    bh_json_put(arena, resolution, "resolved", json_boolean(outcome->resolution.resolved));
-    bh_json_put_number(arena, resolution, "finest_detail", outcome->resolution.worst);
-    bh_json_put_number(arena, resolution, "temperature_change", outcome->resolution.change);
-    if (outcome->scenario->solver.accuracy == 0)
+        bh_json_put_number(arena, energy, bh_heat_names[kind], result->energy.gains[kind]);
+    bh_json_put(arena, resolution, "resolved", json_boolean(result->resolution.resolved));
+    bh_json_put_number(arena, resolution, "finest_detail", result->resolution.worst);
+    bh_json_put_number(arena, resolution, "temperature_change", result->resolution.change);
+    if (result->problem.scenario->solver.accuracy == 0)
         return;
     json_t *accuracy = put_object(arena, root, "accuracy");
-    bh_json_put_number(arena, accuracy, "requested", outcome->scenario->solver.accuracy);
-    bh_json_put_number(arena, accuracy, "estimate", outcome->accuracy.estimate);
-    bh_json_put(arena, accuracy, "met", json_boolean(!outcome->accuracy.shortfall && !outcome->interrupted));
-    bh_json_put(arena, accuracy, "refinements", json_integer(outcome->accuracy.refinements));
+    bh_json_put_number(arena, accuracy, "requested", result->problem.scenario->solver.accuracy);
+    bh_json_put_number(arena, accuracy, "estimate", result->accuracy.estimate);
+    bh_json_put(arena, accuracy, "met", json_boolean(!result->accuracy.shortfall && !result->ending.interrupted));
+    bh_json_put(arena, accuracy, "refinements", json_integer(result->accuracy.refinements));
 }
 
-static void put_solver(bh_arena *arena, json_t *solver, const bh_outcome *outcome)
+static void put_solver(bh_arena *arena, json_t *solver, const bh_result *result)
 {
-    const bh_statistics *s = &outcome->statistics;
+    const bh_statistics *s = &result->statistics;
     const struct {
         const char *key;
         long count;
-    } counts[] = {{"unknowns", outcome->model->size},          {"steps", s->steps},
-                  {"rejected_steps", s->rejected_steps},       {"residuals", s->residuals},
-                  {"newton_iterations", s->newton_iterations}, {"newton_failures", s->newton_failures},
-                  {"factorizations", s->factorizations},       {"linear_iterations", s->linear_iterations}};
-    bh_json_put_text(arena, solver, "integrator", bh_integrator_name(outcome->scenario));
-    bh_json_put_text(arena, solver, "linear", bh_linear_names[outcome->linear]);
+    } counts[] = {{"unknowns", result->unknowns},
+                  {"steps", s->steps},
+                  {"rejected_steps", s->rejected_steps},
+                  {"residuals", s->residuals},
+                  {"newton_iterations", s->newton_iterations},
+                  {"newton_failures", s->newton_failures},
+                  {"factorizations", s->factorizations},
+                  {"linear_iterations", s->linear_iterations}};
+    bh_json_put_text(arena, solver, "integrator", bh_integrator_name(result->problem.scenario));
+    bh_json_put_text(arena, solver, "linear", bh_linear_names[result->problem.system->linear]);
     for (int i = 0; i < BH_LENGTH(counts); i++)
         bh_json_put(arena, solver, counts[i].key, json_integer(counts[i].count));
-    bh_json_put_number(arena, solver, "seconds", outcome->seconds);
+    bh_json_put_number(arena, solver, "seconds", result->seconds);
 }
 
-json_t *bh_summarize(bh_arena *arena, const bh_outcome *outcome)
+static const char *status_of(const bh_result *result)
 {
-    const bh_scenario *scenario = outcome->scenario;
+    if (result->ending.interrupted)
+        return "interrupted";
+    return result->accuracy.shortfall ? "inaccurate" : "ok";
+}
+
+json_t *bh_summarize(bh_arena *arena, const bh_result *result)
+{
+    const bh_scenario *scenario = result->problem.scenario;
     json_t *root = bh_json_object(arena);
     bh_json_put(arena, root, "format", json_integer(BH_RESULT_FORMAT));
-    bh_json_put_text(arena, root, "status",
-                     outcome->interrupted          ? "interrupted"
-                     : outcome->accuracy.shortfall ? "inaccurate"
-                                                   : "ok");
+    bh_json_put_text(arena, root, "status", status_of(result));
     bh_json_put_text(arena, root, "version", BIOHEAT_VERSION);
     bh_json_put_text(arena, root, "title", scenario->title);
     bh_json_put_text(arena, root, "analysis", bh_analysis_names[scenario->analysis]);
-    if (outcome->interrupted)
-        bh_json_put_number(arena, root, "reached", outcome->reached);
+    if (result->ending.interrupted)
+        bh_json_put_number(arena, root, "reached", result->ending.reached);
     json_t *parameters = put_object(arena, root, "parameters");
     for (int i = 0; i < scenario->parameters.count; i++)
         bh_json_put_number(arena, parameters, scenario->parameters.items[i].name, scenario->parameters.items[i].value);
     bh_json_put_numbers(arena, root, "times", scenario->time.outputs.items,
-                        scenario->analysis == BH_TRANSIENT ? outcome->time_count : 0);
-    put_probes(arena, put_object(arena, root, "probes"), outcome);
-    put_peak(arena, put_object(arena, root, "peak"), outcome);
-    put_regions(arena, put_object(arena, root, "regions"), outcome);
-    put_if_known(arena, root, "burn_depth", outcome->burn_depth);
-    put_flows(arena, root, outcome);
+                        scenario->analysis == BH_TRANSIENT ? result->probes.time_count : 0);
+    put_probes(arena, put_object(arena, root, "probes"), result);
+    put_peak(arena, put_object(arena, root, "peak"), result);
+    put_regions(arena, put_object(arena, root, "regions"), result);
+    put_if_known(arena, root, "burn_depth", result->dose.burn_depth);
+    put_flows(arena, root, result);
     put_extracts(arena, root, scenario->output.lines.items, scenario->output.lines.count, false);
     put_extracts(arena, root, scenario->output.slices.items, scenario->output.slices.count, true);
-    put_errors(arena, root, outcome);
-    put_solver(arena, put_object(arena, root, "solver"), outcome);
-    bh_json_put_warnings(arena, root, outcome->warnings);
+    put_errors(arena, root, result);
+    put_solver(arena, put_object(arena, root, "solver"), result);
+    bh_json_put_warnings(arena, root, result->problem.warnings);
     return root;
 }

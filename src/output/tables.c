@@ -1,18 +1,20 @@
 /* probes.csv at the output times, history.csv at the solver's pace, and on request steps.csv. */
+#include "output/tables.h"
+
 #include "output/escape.h"
-#include "output/writers.h"
 
 typedef struct {
-    bh_watcher base;
+    bh_observer base;
+    bh_tables tables;
     const bh_folder *folder;
     bh_file steps;
     bh_statistics logged;
 } table_writer;
 
-static bh_status log_step(bh_watcher *watcher, const bh_step *step, bh_error *error)
+static bh_status log_step(bh_observer *observer, const bh_step *step, bh_error *error)
 {
-    table_writer *writer = (table_writer *)watcher;
-    const bh_statistics *now = &watcher->outcome->statistics, *before = &writer->logged;
+    table_writer *writer = (table_writer *)observer;
+    const bh_statistics *now = writer->tables.statistics, *before = &writer->logged;
     if (!writer->steps.stream || step->jump)
         return BIOHEAT_OK;
     fprintf(writer->steps.stream, "%.12g,%.6g,%d,%ld,%ld,%ld,%ld,%ld\n", step->end, step->end - step->start,
@@ -23,27 +25,27 @@ static bh_status log_step(bh_watcher *watcher, const bh_step *step, bh_error *er
     return ferror(writer->steps.stream) ? bh_file_close(&writer->steps, error) : BIOHEAT_OK;
 }
 
-static void put_probe_names(FILE *out, const bh_outcome *outcome, bool with_blood)
+static void put_probe_names(FILE *out, const bh_tables *tables, bool with_blood)
 {
-    for (int i = 0; i < outcome->scenario->probes.count; i++)
-        for (int blood = 0; blood <= (with_blood && outcome->probes[i].blood_temperature); blood++) {
+    for (int i = 0; i < tables->problem->scenario->probes.count; i++)
+        for (int blood = 0; blood <= (with_blood && tables->probes->series[i].blood_temperature); blood++) {
             fputc(',', out);
-            bh_put_csv(out, outcome->scenario->probes.items[i].name, blood ? ".blood" : "");
+            bh_put_csv(out, tables->problem->scenario->probes.items[i].name, blood ? ".blood" : "");
         }
     fputc('\n', out);
 }
 
-static bh_status write_probes(const bh_folder *folder, const bh_outcome *outcome, bh_error *error)
+static bh_status write_probes(const bh_folder *folder, const bh_tables *tables, bh_error *error)
 {
-    const bh_scenario *scenario = outcome->scenario;
+    const bh_scenario *scenario = tables->problem->scenario;
     bh_file file;
     BH_TRY(bh_file_open(folder, "probes.csv", &file, error));
     fputs("time", file.stream);
-    put_probe_names(file.stream, outcome, true);
-    for (int row = 0; row < outcome->time_count; row++) {
-        bh_put_number(file.stream, "", scenario->analysis == BH_TRANSIENT ? scenario->time.outputs.items[row] : 0);
-        for (const bh_probe_outcome *probe = outcome->probes; probe < outcome->probes + scenario->probes.count;
-             probe++) {
+    put_probe_names(file.stream, tables, true);
+    for (int row = 0; row < tables->probes->time_count; row++) {
+        bh_put_number(file.stream, "", tables->problem->system->clock.is_time ? scenario->time.outputs.items[row] : 0);
+        for (const bh_probe_series *probe = tables->probes->series;
+             probe < tables->probes->series + scenario->probes.count; probe++) {
             bh_put_number(file.stream, ",", probe->temperature[row]);
             if (probe->blood_temperature)
                 bh_put_number(file.stream, ",", probe->blood_temperature[row]);
@@ -53,50 +55,50 @@ static bh_status write_probes(const bh_folder *folder, const bh_outcome *outcome
     return bh_file_close(&file, error);
 }
 
-static bh_status write_history(const bh_folder *folder, const bh_outcome *outcome, bh_error *error)
+static bh_status write_history(const bh_folder *folder, const bh_tables *tables, bh_error *error)
 {
     bh_file file;
     BH_TRY(bh_file_open(folder, "history.csv", &file, error));
     fputs("time,maximum", file.stream);
-    put_probe_names(file.stream, outcome, false);
-    for (int i = 0; i < outcome->history.rows; i++) {
-        const double *row = bh_history_row(&outcome->history, i);
+    put_probe_names(file.stream, tables, false);
+    for (int i = 0; i < tables->history->rows; i++) {
+        const double *row = bh_history_row(tables->history, i);
         bh_put_number(file.stream, "", row[BH_AT_TIME]);
         bh_put_number(file.stream, ",", row[BH_AT_MAXIMUM]);
-        for (int column = BH_AT_PROBES; column < outcome->history.columns; column++)
+        for (int column = BH_AT_PROBES; column < tables->history->columns; column++)
             bh_put_number(file.stream, ",", row[column]);
         fputc('\n', file.stream);
     }
     return bh_file_close(&file, error);
 }
 
-bh_status bh_write_courses(const bh_folder *folder, const bh_outcome *outcome, bh_error *error)
+bh_status bh_write_series(const bh_folder *folder, const bh_tables *tables, bh_error *error)
 {
-    if (outcome->scenario->analysis == BH_TRANSIENT)
-        BH_TRY(write_history(folder, outcome, error));
-    return write_probes(folder, outcome, error);
+    if (tables->problem->system->clock.is_time)
+        BH_TRY(write_history(folder, tables, error));
+    return write_probes(folder, tables, error);
 }
 
-static bh_status finish(bh_watcher *watcher, bh_error *error)
+static bh_status finish(bh_observer *observer, const bh_ending *ending, bh_error *error)
 {
-    table_writer *writer = (table_writer *)watcher;
+    (void)ending;
+    table_writer *writer = (table_writer *)observer;
     if (writer->steps.stream)
         BH_TRY(bh_file_close(&writer->steps, error));
-    return bh_write_courses(writer->folder, watcher->outcome, error);
+    return bh_write_series(writer->folder, &writer->tables, error);
 }
 
-bh_status bh_write_tables(bh_arena *arena, bh_outcome *outcome, const bh_folder *folder, bh_watcher **watcher,
-                          bh_error *error)
+bh_status bh_write_tables(bh_observers *writers, bh_tables tables, const bh_folder *folder, bh_error *error)
 {
-    table_writer *writer = BH_NEW(arena, table_writer, 1);
-    BH_TRY(bh_arena_status(arena, error));
-    *writer = (table_writer){{NULL, log_step, finish, outcome}, folder};
-    *watcher = &writer->base;
-    if (!outcome->scenario->output.steps)
+    table_writer *writer = bh_add_observer(writers, sizeof *writer, (bh_observer){.step = log_step, .finish = finish});
+    BH_TRY(bh_observers_status(writers, error));
+    writer->tables = tables;
+    writer->folder = folder;
+    if (!writers->problem->scenario->output.steps)
         return BIOHEAT_OK;
     BH_TRY(bh_file_open(folder, "steps.csv", &writer->steps, error));
     fputs("time,step,order,newton_iterations,rejected_steps,newton_failures,factorizations,linear_iterations\n",
           writer->steps.stream);
-    bh_file_adopt(arena, &writer->steps);
-    return bh_arena_status(arena, error);
+    bh_file_adopt(writers->arena, &writer->steps);
+    return bh_arena_status(writers->arena, error);
 }

@@ -2,13 +2,14 @@
 #ifndef BH_VIEWS_H
 #define BH_VIEWS_H
 
-#include "blocks/grid/sample.h"
-#include "observe/outcome.h"
 #include "output/page.h"
 #include "output/plots.h"
+#include "scenario/scenario.h"
+#include "system/space.h"
 
 typedef struct {
-    const bh_grid *grid;
+    const bh_scenario *scenario;
+    const bh_space *space;
     int across, up; /* the axes of the picture; `up` is -1 for a profile */
     bh_lattice lattice;
     const char *place; /* of a slice, as ", x = 5 mm" */
@@ -16,8 +17,9 @@ typedef struct {
 } bh_view;
 
 /* Spans the box on the two axes, and cuts the others at `through`. Also writes the outlines of the regions. */
-bh_status bh_view_create(bh_page *page, const bh_grid *grid, const char *name, int across, int up, const bh_range *box,
-                         const double through[BH_AXES], bh_view *view, bh_error *error);
+bh_status bh_view_create(bh_page *page, const bh_scenario *scenario, const bh_space *space, const char *name,
+                         int across, int up, const bh_range *box, const double through[BH_AXES], bh_view *view,
+                         bh_error *error);
 
 /* The field on the view's lattice, with `across` fastest; in the page's arena. */
 bh_status bh_view_sample(const bh_page *page, const bh_view *view, const double *field, double **values,

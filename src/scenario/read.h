@@ -6,7 +6,6 @@
 
 /* Reads and checks a copy of the document, and adds to `warnings` what is possible but doubtful. The scenario lives in
  * the arena, but shares the document's strings. */
-/* NOLINTNEXTLINE(readability-redundant-declaration) */
 bh_status bh_scenario_read(bh_arena *arena, const bh_node *document, bh_scenario *scenario, bh_warnings *warnings,
                            bh_error *error);
 

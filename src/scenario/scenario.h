@@ -245,10 +245,6 @@ typedef struct {
     bool march_backwards;            /* whether the flow runs from the high end to the low one */
 } bh_scenario;
 
-/* See scenario/read.h. The studies still take the declaration from here. */
-bh_status bh_scenario_read(bh_arena *arena, const bh_node *document, bh_scenario *scenario, bh_warnings *warnings,
-                           bh_error *error);
-
 /* The low (side 0) or high end of an axis; 0 if the grid lacks it. */
 double bh_axis_end(const bh_scenario *scenario, int axis, int side);
 

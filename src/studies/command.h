@@ -25,7 +25,7 @@ typedef struct {
     json_t *summary; /* NULL until there is something to keep */
     bh_text text;    /* a few lines for people */
     bh_warnings warnings;
-    const bh_outcome *outcome; /* of a single run; otherwise NULL */
+    const bh_result *result; /* of a single run; otherwise NULL */
 } bh_reply;
 
 /* A command fills in the reply. Whatever it puts in `scratch` is released on return. The reply is kept if the status is

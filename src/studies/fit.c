@@ -126,7 +126,7 @@ static bh_status publish(const bh_fit *fit, const double *residuals, bh_folder *
     bh_page_listing(&page, bh_text_string(&reply->text));
     BH_TRY(bh_fit_draw(fit, residuals, &page, error));
     BH_TRY(bh_page_close(&page, "fit.html", &reply->warnings, error));
-    bh_document_print(fit->outcome->scenario->node, &fitted);
+    bh_document_print(fit->result->problem.scenario->node, &fitted);
     const char *json = bh_json_text(fit->arena, reply->summary);
     BH_TRY(bh_arena_status(fit->arena, error));
     BH_TRY(bh_arena_status(&reply->arena, error));
@@ -161,7 +161,7 @@ bh_status bh_command_fit(bh_arena *scratch, const bh_request *request, bh_reply 
     bh_json_put(&reply->arena, reply->summary, "format", json_integer(BH_RESULT_FORMAT));
     bh_json_put_text(&reply->arena, reply->summary, "status", status);
     bh_json_put_text(&reply->arena, reply->summary, "message", succeeded ? "" : verdict.message);
-    bh_pass_warnings(fit.outcome->warnings, &reply->warnings);
+    bh_pass_warnings(fit.result->problem.warnings, &reply->warnings);
     report_parameters(&fit, reply);
     if (fit.observations->path)
         report_targets(&fit, residuals, reply);

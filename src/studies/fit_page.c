@@ -37,7 +37,7 @@ static bh_status draw_data(const bh_fit *fit, const double *residuals, bh_page *
     int series = 0;
     for (int first = 0; first < fit->count && series < MOST_SERIES; series++) {
         const bh_observation *o = &fit->observations[first];
-        const char *name = bh_format(fit->arena, "%s%s", fit->outcome->scenario->probes.items[o->probe].name,
+        const char *name = bh_format(fit->arena, "%s%s", fit->result->problem.scenario->probes.items[o->probe].name,
                                      o->of_blood ? ", blood" : "");
         int count = series_length(fit, first);
         overlay[2 * series] = (bh_curve){name, times + first, data + first, count, .stroke = BH_POINTS};

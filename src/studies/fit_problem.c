@@ -34,8 +34,8 @@ static bh_status observe(const bh_fit *fit, const json_t *summary, const bh_obse
                            o->path);
         return BIOHEAT_OK;
     }
-    const bh_scenario *scenario = fit->outcome->scenario;
-    const bh_probe_outcome *probe = &fit->outcome->probes[o->probe];
+    const bh_scenario *scenario = fit->result->problem.scenario;
+    const bh_probe_series *probe = &fit->result->probes.series[o->probe];
     const double *series = o->of_blood ? probe->blood_temperature : probe->temperature;
     if (!series)
         return bh_reject(error, scenario->probes.items[o->probe].node, NULL,
@@ -59,8 +59,8 @@ bh_status bh_fit_evaluate(bh_fit *fit, const double *values, double *residuals, 
     double expected = RUNS_AHEAD * fit->free_count + fit->runs;
     bh_control control = bh_control_part(&fit->control, fit->runs++, expected + 1);
     BH_TRY(bh_vary(fit->run_arena, fit->document, settings, &document, error));
-    BH_TRY(bh_run_whole(fit->run_arena, document, &control, &fit->outcome, error));
-    const json_t *summary = fit->observations->path ? bh_summarize(fit->run_arena, fit->outcome) : NULL;
+    BH_TRY(bh_run_whole(fit->run_arena, document, &control, &fit->result, error));
+    const json_t *summary = fit->observations->path ? bh_summarize(fit->run_arena, fit->result) : NULL;
     BH_TRY(bh_arena_status(fit->run_arena, error));
     for (int i = 0; i < fit->count; i++) {
         bh_observation *o = &fit->observations[i];

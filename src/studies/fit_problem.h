@@ -3,7 +3,7 @@
 #define BH_FIT_PROBLEM_H
 
 #include "output/json.h"
-#include "run/run.h"
+#include "studies/accuracy.h"
 
 /* Each free parameter costs two runs in every iteration. The limit lets their arrays live on the stack. */
 enum { BH_MAX_FREE = 20 };
@@ -37,8 +37,8 @@ typedef struct {
     int free_count;
     int count; /* of the observations */
     bh_observation *observations;
-    bh_outcome *outcome; /* of the last evaluation */
-    json_t *trials;      /* every evaluation: its first parameter and its first observation */
+    bh_result *result; /* of the last evaluation */
+    json_t *trials;    /* every evaluation: its first parameter and its first observation */
     int runs;
     bool converged;
     double correlations[BH_MAX_FREE][BH_MAX_FREE];

@@ -3,6 +3,7 @@
 #include "studies/fit_read.h"
 
 #include "input/sheet.h"
+#include "scenario/read.h"
 
 #include <math.h>
 #include <stdlib.h>

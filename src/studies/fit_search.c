@@ -305,7 +305,7 @@ static void normalize_columns(search *s, double *lengths)
 {
     const bh_fit *fit = s->fit;
     int n = fit->free_count;
-    double noise = fit->outcome->scenario->solver.atol * sqrt(fit->count) / fit->observations->scale / NUDGE;
+    double noise = fit->result->problem.scenario->solver.atol * sqrt(fit->count) / fit->observations->scale / NUDGE;
     double least_effect = fit->observations->path ? NO_EFFECT : noise;
     for (int j = 0; j < n; j++) {
         double squares = 0;

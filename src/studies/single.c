@@ -1,22 +1,24 @@
 /* The two commands on a single scenario: check it, or run it and publish its result folder. */
-#include "run/run.h"
+#include "integrate/integrate.h"
+#include "output/describe.h"
+#include "studies/accuracy.h"
 #include "studies/command.h"
 
 #include <string.h>
 
 bh_status bh_command_check(bh_arena *scratch, const bh_request *request, bh_reply *reply, bh_error *error)
 {
-    bh_outcome *outcome = NULL;
-    BH_TRY(bh_prepare(scratch, request->document, &outcome, error));
-    double *start = BH_NEW(scratch, double, outcome->model->size);
+    bh_result *result = NULL;
+    BH_TRY(bh_prepare(scratch, request->document, &result, error));
+    double *start = BH_NEW(scratch, double, result->problem.system->size);
     BH_TRY(bh_arena_status(scratch, error));
-    BH_TRY(bh_check_start(outcome->model, start, error));
-    bh_append(&reply->text, "title       %s\n", outcome->scenario->title);
-    bh_describe_problem(outcome, &reply->text);
-    bh_pass_warnings(outcome->warnings, &reply->warnings);
+    BH_TRY(bh_check_start(result->problem.system, start, error));
+    bh_append(&reply->text, "title       %s\n", result->problem.scenario->title);
+    bh_describe_problem(&result->problem, &reply->text);
+    bh_pass_warnings(result->problem.warnings, &reply->warnings);
     reply->summary = bh_json_object(&reply->arena);
     json_t *solver = bh_json_put(&reply->arena, reply->summary, "solver", json_object());
-    bh_json_put(&reply->arena, solver, "unknowns", json_integer(outcome->model->size));
+    bh_json_put(&reply->arena, solver, "unknowns", json_integer(result->unknowns));
     return BIOHEAT_OK;
 }
 
@@ -31,9 +33,9 @@ static bool holds_whole_result(bh_arena *scratch, const bh_folder *folder)
 static bh_status publish(bh_arena *scratch, bh_folder *folder, bh_reply *reply, bh_error *error)
 {
     bh_text resolved = {scratch};
-    bh_document_print(reply->outcome->scenario->node, &resolved);
+    bh_document_print(reply->result->problem.scenario->node, &resolved);
     const char *json = bh_json_text(scratch, reply->summary);
-    bool beside = reply->outcome->interrupted && holds_whole_result(scratch, folder);
+    bool beside = reply->result->ending.interrupted && holds_whole_result(scratch, folder);
     BH_TRY(bh_arena_status(scratch, error));
     BH_TRY(bh_arena_status(&reply->arena, error));
     BH_TRY(bh_file_write(folder, "resolved.cfg", bh_text_string(&resolved), error));
@@ -48,19 +50,19 @@ bh_status bh_command_run(bh_arena *scratch, const bh_request *request, bh_reply 
     static const char *const files[] = {"summary.json", "probes.csv", "history.csv", "resolved.cfg",
                                         "report.html",  "fields.pvd", NULL};
     bh_folder *folder = NULL;
-    bh_outcome *outcome = NULL;
+    bh_result *result = NULL;
     BH_TRY(bh_open_request(scratch, request, files, &folder, error));
-    BH_TRY(bh_run(&reply->arena, request->document, folder, &request->control, &outcome, error));
-    reply->outcome = outcome;
-    reply->summary = bh_summarize(&reply->arena, outcome);
-    bh_pass_warnings(outcome->warnings, &reply->warnings);
-    bh_describe_outcome(outcome, &reply->text);
+    BH_TRY(bh_run(&reply->arena, request->document, folder, &request->control, &result, error));
+    reply->result = result;
+    reply->summary = bh_summarize(&reply->arena, result);
+    bh_pass_warnings(result->problem.warnings, &reply->warnings);
+    bh_describe_result(result, &reply->text);
     if (folder)
         BH_TRY(publish(scratch, folder, reply, error));
-    if (outcome->interrupted)
+    if (result->ending.interrupted)
         return bh_fail(error, BIOHEAT_INTERRUPTED, "interrupted at t = %g s; the result holds what was computed",
-                       outcome->reached);
-    if (outcome->accuracy.shortfall)
-        return bh_fail(error, BIOHEAT_MISSED, "%s", outcome->accuracy.shortfall);
+                       result->ending.reached);
+    if (result->accuracy.shortfall)
+        return bh_fail(error, BIOHEAT_MISSED, "%s", result->accuracy.shortfall);
     return BIOHEAT_OK;
 }

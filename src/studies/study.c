@@ -1,7 +1,6 @@
 #include "studies/study.h"
 
-#include "base/vector.h"
-#include "blocks/grid/sample.h"
+#include "studies/accuracy.h"
 
 #include <math.h>
 #include <string.h>
@@ -16,22 +15,22 @@ bh_status bh_study_try(bh_study *study, bh_arena *arena, const char *const *sett
     bh_control control = bh_control_part(&study->control, index, count);
     double allowed = budget->seconds / RUNS_PER_BUDGET;
     bh_node *document = NULL;
-    bh_outcome *outcome = NULL;
+    bh_result *result = NULL;
     *trial = (bh_trial){NULL, "past solver.budget.unknowns", true};
     BH_TRY(bh_arena_status(arena, error));
     BH_TRY(bh_vary(arena, study->document, settings, &document, error));
-    bh_status status = bh_prepare(arena, document, &outcome, error);
-    if (status == BIOHEAT_OK && outcome->model->size > budget->unknowns)
+    bh_status status = bh_prepare(arena, document, &result, error);
+    if (status == BIOHEAT_OK && result->unknowns > budget->unknowns)
         return BIOHEAT_OK;
     control.deadline = bh_seconds() + allowed;
-    status = status == BIOHEAT_OK ? bh_solve(outcome, NULL, &control, NULL, error) : status;
+    status = status == BIOHEAT_OK ? bh_solve(result, NULL, &control, NULL, error) : status;
 
-    if (status == BIOHEAT_INTERRUPTED || (status == BIOHEAT_OK && outcome->interrupted)) {
+    if (status == BIOHEAT_INTERRUPTED || (status == BIOHEAT_OK && result->ending.interrupted)) {
         if (bh_seconds() <= control.deadline)
             return bh_fail(error, BIOHEAT_INTERRUPTED, "interrupted; the study has written nothing");
         trial->verdict = bh_format(study->arena, "stopped after %g s", allowed);
     } else if (status == BIOHEAT_OK) {
-        *trial = (bh_trial){outcome, "ok", outcome->seconds > allowed / 5};
+        *trial = (bh_trial){result, "ok", result->seconds > allowed / 5};
     } else if (status == BIOHEAT_BAD_INPUT || status == BIOHEAT_SOLVER_FAILED) {
         *trial = (bh_trial){NULL, "failed", false};
         bh_warn(&study->reply->warnings, "with %.60s: %s", settings[0], error->message);
@@ -41,25 +40,31 @@ bh_status bh_study_try(bh_study *study, bh_arena *arena, const char *const *sett
     return bh_arena_status(study->arena, error);
 }
 
-bh_status bh_study_error(const bh_outcome *coarse, const bh_outcome *reference, double *largest, bh_error *error)
+bh_status bh_study_error(const bh_result *coarse, const bh_result *reference, double *largest, bh_error *error)
 {
-    const bh_grid *grid = coarse->grid;
+    const bh_system *system = coarse->problem.system;
+    const bh_space *space = bh_final_space(&coarse->problem), *fine = bh_final_space(&reference->problem);
+    bh_lattice nodes = {{space->shape[0], space->shape[1], space->shape[2]},
+                        {space->axes[0].nodes, space->axes[1].nodes, space->axes[2].nodes}};
     bh_arena scratch = {0};
-    bh_lattice nodes = {{grid->shape[0], grid->shape[1], grid->shape[2]},
-                        {grid->axes[0].nodes, grid->axes[1].nodes, grid->axes[2].nodes}};
-    double *values = BH_NEW(&scratch, double, grid->count);
-    bh_status status = values ? bh_sample_lattice(reference->grid, reference->temperature, &nodes, values, error)
+    double *values = BH_NEW(&scratch, double, space->count), x[BH_AXES];
+    bh_status status = values ? fine->ops->sample_lattice(fine, reference->fields.values[0], &nodes, values, error)
                               : bh_no_memory(error);
-    if (status == BIOHEAT_OK) {
-        bh_combine(grid->count, 1, values, -1, coarse->temperature, values);
-        int along = coarse->scenario->march_axis; /* at its inlet, a march has only just met its boundaries */
-        BH_EACH_INDEX (i, grid->shape)
-            if (along >= 0 && i.at[along] == coarse->scenario->march_backwards * (grid->shape[along] - 1))
-                values[i.flat] = 0;
-        *largest = fmax(bh_largest_magnitude(grid->count, values), bh_probe_gap(coarse, reference));
+    *largest = bh_study_probe_error(coarse, reference);
+    for (int node = 0; node < space->count && status == BIOHEAT_OK; node++) {
+        bh_node_position(space, node, x);
+
+        /* A start that is no solution has only just met its boundaries. */
+        if (system->clock.start_is_solution || bh_system_arrival(system, x) > 0)
+            *largest = fmax(*largest, fabs(values[node] - coarse->fields.values[0][node]));
     }
     bh_arena_release(&scratch);
     return status;
+}
+
+double bh_study_probe_error(const bh_result *coarse, const bh_result *reference)
+{
+    return bh_probe_gap(&coarse->probes, &reference->probes, coarse->problem.scenario->probes.count);
 }
 
 bh_status bh_command_study(bh_arena *scratch, const bh_request *request, bh_reply *reply, bh_error *error)
@@ -79,7 +84,9 @@ bh_status bh_command_study(bh_arena *scratch, const bh_request *request, bh_repl
     BH_TRY(bh_open_request(scratch, request, (const char *[]){"study.csv", "study.html", NULL}, &folder, error));
     BH_TRY(bh_settle_grid(scratch, request->document, &waiting, &document, error));
     bh_study work = {scratch, document, NULL, request->control, reply};
-    BH_TRY(bh_prepare(scratch, document, &work.problem, error));
+    bh_result *prepared = NULL;
+    BH_TRY(bh_prepare(scratch, document, &prepared, error));
+    work.problem = &prepared->problem;
     bh_pass_warnings(work.problem->warnings, &reply->warnings);
     reply->summary = bh_json_object(&reply->arena);
     work.rows = bh_json_put(&reply->arena, reply->summary, "rows", json_array());

@@ -9,7 +9,7 @@
 typedef struct {
     bh_arena *arena;
     const bh_node *document;
-    bh_outcome *problem; /* the scenario as it is, prepared */
+    const bh_problem *problem; /* the scenario as it is, prepared */
     bh_control control;
     bh_reply *reply;
     json_t *rows;
@@ -21,7 +21,7 @@ bh_study_kind bh_study_tolerance, bh_study_convergence, bh_study_stiffness;
 
 /* One run of a study, which need not succeed. */
 typedef struct {
-    bh_outcome *outcome; /* NULL if it did not */
+    bh_result *result;   /* NULL if it did not */
     const char *verdict; /* "ok", or why not */
     bool is_slow;        /* a dearer run is not worth trying */
 } bh_trial;
@@ -31,6 +31,9 @@ bh_status bh_study_try(bh_study *study, bh_arena *arena, const char *const *sett
                        bh_trial *trial, bh_error *error);
 
 /* The largest difference at the probes, and between the final fields at the nodes of `coarse`. */
-bh_status bh_study_error(const bh_outcome *coarse, const bh_outcome *reference, double *largest, bh_error *error);
+bh_status bh_study_error(const bh_result *coarse, const bh_result *reference, double *largest, bh_error *error);
+
+/* The largest difference at the probes alone. */
+double bh_study_probe_error(const bh_result *coarse, const bh_result *reference);
 
 #endif

@@ -1,4 +1,5 @@
 /* Error and observed order against resolution, for each scheme. The reference is the finest Chebyshev solution. */
+#include "studies/settings.h"
 #include "studies/study.h"
 
 #include <math.h>
@@ -18,22 +19,24 @@ static bh_status try_level(bh_study *study, bh_arena *arena, bh_scheme_id scheme
                                          bh_format(arena, "solver.rtol=%g", fmin(scenario->solver.rtol, tolerance)),
                                          bh_format(arena, "solver.atol=%g", fmin(scenario->solver.atol, tolerance))};
     for (int slot = 0, count = 4; slot < BH_AXES; slot++) {
-        const bh_axis *axis = &study->problem->model->grid->axes[slot];
+        const bh_space_axis *axis = &bh_tissue(study->problem->system)->space->axes[slot];
         bh_numbers intervals = {axis->segment_count, BH_NEW(arena, double, axis->segment_count)};
         BH_TRY(bh_arena_status(arena, error));
         for (int s = 0; s < axis->segment_count; s++)
-            intervals.items[s] =
-                scheme == BH_CHEBYSHEV ? degrees[level] : bh_max(4, (axis->segments[s].count + 6) / 8) << level;
+            intervals.items[s] = scheme == BH_CHEBYSHEV
+                                     ? degrees[level]
+                                     : bh_max(4, (axis->first_node[s + 1] - axis->first_node[s] + 7) / 8) << level;
         if (axis->active)
-            settings[count++] = bh_axis_setting(arena, scenario->axis_names[slot], scheme,
-                                                &(bh_numbers){axis->segment_count + 1, axis->edges}, &intervals);
+            settings[count++] =
+                bh_axis_setting(arena, scenario->axis_names[slot], scheme,
+                                &(bh_numbers){axis->segment_count + 1, (double *)axis->edges}, &intervals);
     }
     int index = scheme == BH_CHEBYSHEV ? level : DEGREES + ((int)scheme - 1) * DOUBLINGS + level;
     return bh_study_try(study, arena, settings, index, RUNS, trial, error);
 }
 
 /* `doubt` bounds the error of the reference; an error below it is not measured well. */
-static bh_status record(bh_study *study, bh_scheme_id scheme, const bh_trial *trial, const bh_outcome *reference,
+static bh_status record(bh_study *study, bh_scheme_id scheme, const bh_trial *trial, const bh_result *reference,
                         double doubt, bh_error *error)
 {
     bh_arena *arena = &study->reply->arena;
@@ -41,18 +44,18 @@ static bh_status record(bh_study *study, bh_scheme_id scheme, const bh_trial *tr
     json_t *row = bh_json_put(arena, study->rows, NULL, json_object());
     double largest = INFINITY, intervals = 0;
     bh_json_put_text(arena, row, "scheme", bh_scheme_names[scheme]);
-    if (trial->outcome) {
-        BH_TRY(bh_study_error(trial->outcome, reference, &largest, error));
+    if (trial->result) {
+        BH_TRY(bh_study_error(trial->result, reference, &largest, error));
         for (int axis = 0; axis < BH_AXES; axis++)
-            intervals = fmax(intervals, trial->outcome->model->grid->shape[axis] - 1);
+            intervals = fmax(intervals, bh_tissue(trial->result->problem.system)->space->shape[axis] - 1);
         double order =
             log(bh_json_number(before, "error") / largest) / log(intervals / bh_json_number(before, "intervals"));
         bh_json_put_number(arena, row, "intervals", intervals);
-        bh_json_put_number(arena, row, "unknowns", trial->outcome->model->size);
+        bh_json_put_number(arena, row, "unknowns", (double)trial->result->unknowns);
         bh_json_put_number(arena, row, "error", largest);
         bh_json_put_number(arena, row, "order", bh_json_is(before, "scheme", bh_scheme_names[scheme]) ? order : NAN);
-        bh_json_put_number(arena, row, "probe_error", bh_probe_gap(trial->outcome, reference));
-        bh_json_put_number(arena, row, "seconds", trial->outcome->seconds);
+        bh_json_put_number(arena, row, "probe_error", bh_study_probe_error(trial->result, reference));
+        bh_json_put_number(arena, row, "seconds", trial->result->seconds);
     }
     bh_json_put_text(arena, row, "status", largest < doubt ? "near the reference" : trial->verdict);
     return bh_arena_status(arena, error);
@@ -64,12 +67,12 @@ static bh_status climb(bh_study *study, bh_trial *trials, int *count, double *do
     for (*count = 0; *count < DEGREES; ++*count) {
         bh_trial *trial = &trials[*count];
         BH_TRY(try_level(study, study->arena, BH_CHEBYSHEV, *count, trial, error));
-        if (!trial->outcome)
+        if (!trial->result)
             break;
         if (*count > 0)
-            BH_TRY(bh_study_error(trial[-1].outcome, trial->outcome, doubt, error));
+            BH_TRY(bh_study_error(trial[-1].result, trial->result, doubt, error));
         if (trial->is_slow ||
-            (*doubt < 30 * trial->outcome->scenario->solver.atol && !trial->outcome->resolution.missed)) {
+            (*doubt < 30 * trial->result->problem.scenario->solver.atol && !trial->result->resolution.missed)) {
             ++*count;
             break;
         }
@@ -89,8 +92,8 @@ bh_status bh_study_convergence(bh_study *study, bh_error *error)
     double doubt = INFINITY;
     BH_TRY(bh_arena_status(study->arena, error));
     BH_TRY(climb(study, trials, &count, &doubt, error));
-    const bh_outcome *reference = trials[count - 1].outcome;
-    bh_pass_warnings(reference->warnings, &study->reply->warnings);
+    const bh_result *reference = trials[count - 1].result;
+    bh_pass_warnings(reference->problem.warnings, &study->reply->warnings);
     for (int level = 0; level < count - 1; level++)
         BH_TRY(record(study, BH_CHEBYSHEV, &trials[level], reference, doubt, error));
     for (bh_scheme_id scheme = BH_COMPACT4; scheme <= BH_FEM1; scheme++)

@@ -1,5 +1,6 @@
 /* The spectrum of the model at its start, and its matrices. */
 #include "base/vector.h"
+#include "integrate/integrate.h"
 #include "linear/spectrum.h"
 #include "studies/study.h"
 
@@ -49,7 +50,7 @@ static bh_status draw_pattern(bh_page *page, const bh_sparse *matrix, bh_error *
 
 static bh_status draw(bh_study *study, const bh_pencil *pencil, const bh_spectrum *spectrum, bh_error *error)
 {
-    bool marches = study->problem->scenario->analysis == BH_MARCH;
+    const char *label = bh_format(study->arena, "|lambda| (1/%s)", study->problem->system->clock.unit);
     double *magnitudes = BH_NEW(study->arena, double, spectrum->count),
            *angles = BH_NEW(study->arena, double, spectrum->count);
     BH_TRY(bh_arena_status(study->arena, error));
@@ -68,7 +69,7 @@ static bh_status draw(bh_study *study, const bh_pencil *pencil, const bh_spectru
                          &(bh_chart){"spectrum",
                                      spectrum->complete ? "Spectrum" : "Extreme eigenvalues",
                                      NULL,
-                                     {marches ? "|lambda| (1/m)" : "|lambda| (1/s)", .logarithmic = true},
+                                     {label, .logarithmic = true},
                                      {"angle from the negative real axis (degrees)", .low = -180, .high = 180},
                                      &modes,
                                      1},
@@ -90,7 +91,7 @@ static int compare_magnitudes(const void *a, const void *b, void *context)
 static bh_status summarize(bh_study *study, const bh_pencil *pencil, bh_spectrum *spectrum, bh_error *error)
 {
     bh_arena *arena = &study->reply->arena;
-    const char *unit = study->problem->scenario->analysis == BH_MARCH ? "m" : "s";
+    const char *unit = study->problem->system->clock.unit;
     double noise = bh_spectrum_noise(spectrum), slowest = INFINITY, fastest = 0, limit = INFINITY;
     int growing = 0, neutral = 0, *order = BH_NEW(study->arena, int, spectrum->count);
     BH_TRY(bh_arena_status(study->arena, error));
@@ -132,50 +133,52 @@ static bh_status summarize(bh_study *study, const bh_pencil *pencil, bh_spectrum
 }
 
 typedef struct {
-    bh_observer base;
+    bh_monitor base;
     const bh_study *study;
     double *y;
 } start_keeper;
 
-static bh_status keep_start(bh_observer *observer, const bh_state *state, bh_error *error)
+static bh_status keep_start(bh_monitor *monitor, const bh_state *state, bh_error *error)
 {
     (void)error;
-    start_keeper *keeper = (start_keeper *)observer;
-    bh_copy(keeper->study->problem->model->size, state->y, keeper->y);
+    start_keeper *keeper = (start_keeper *)monitor;
+    bh_copy(keeper->study->problem->system->size, state->y, keeper->y);
     return BIOHEAT_OK;
 }
 
-static bh_status poll_caller(bh_observer *observer, bh_error *error)
+static bh_status poll_caller(bh_monitor *monitor, bh_error *error)
 {
-    return bh_report(&((start_keeper *)observer)->study->control, 0.1, error);
+    return bh_report(&((start_keeper *)monitor)->study->control, 0.1, error);
 }
 
 /* A model without a steady state may still be worth studying. */
 static bh_status find_start(bh_study *study, double *y, bh_error *error)
 {
-    bh_model *model = study->problem->model;
+    bh_system *system = study->problem->system;
     start_keeper keeper = {{keep_start, NULL, poll_caller}, study, y};
-    BH_TRY(bh_model_start(model, y, error));
-    bh_status status = model->varying ? bh_integrate(model, &keeper.base, &(bh_statistics){0}, error) : BIOHEAT_OK;
+    BH_TRY(bh_system_initial_state(system, y, error));
+    bh_status status = system->structure->varying ? bh_integrate(system, &study->problem->scenario->solver,
+                                                                 &keeper.base, &(bh_statistics){0}, error)
+                                                  : BIOHEAT_OK;
     if (status != BIOHEAT_SOLVER_FAILED && status != BIOHEAT_BAD_INPUT)
         BH_TRY(status);
     else
-        bh_warn(&study->reply->warnings, "%s; the spectrum is that at %g C", error->message, model->reference);
-    model->settling = false;
-    return bh_model_enter(model, 0, bh_model_next_switch(model, 0), error);
+        bh_warn(&study->reply->warnings, "%s; the spectrum is that at %g C", error->message,
+                bh_tissue(system)->reference);
+    return bh_system_rewind(system, error);
 }
 
 bh_status bh_study_stiffness(bh_study *study, bh_error *error)
 {
-    bh_model *model = study->problem->model;
+    bh_system *system = study->problem->system;
     bh_pencil *pencil = BH_NEW(study->arena, bh_pencil, 1);
-    double *y = BH_NEW(study->arena, double, model->size), *rest = BH_NEW(study->arena, double, model->size);
+    double *y = BH_NEW(study->arena, double, system->size), *rest = BH_NEW(study->arena, double, system->size);
     bh_spectrum spectrum;
     BH_TRY(bh_arena_status(study->arena, error));
     BH_TRY(find_start(study, y, error));
-    BH_TRY(bh_pencil_create(study->arena, model, &(bh_state){0, y, rest}, pencil, error));
+    BH_TRY(bh_pencil_create(study->arena, system, &(bh_state){0, y, rest}, pencil, error));
     BH_TRY(bh_report(&study->control, 0.2, error));
-    BH_TRY(bh_spectrum_of(study->arena, model, pencil, MOST_DENSE, &spectrum, error));
+    BH_TRY(bh_spectrum_of(study->arena, system, pencil, MOST_DENSE, &spectrum, error));
     BH_TRY(bh_report(&study->control, 0.9, error));
     BH_TRY(summarize(study, pencil, &spectrum, error));
     return study->page.folder ? draw(study, pencil, &spectrum, error) : BIOHEAT_OK;

@@ -1,4 +1,5 @@
 /* Work against precision: one grid, many ways to integrate on it. */
+#include "output/describe.h"
 #include "studies/study.h"
 
 #include <math.h>
@@ -29,7 +30,7 @@ static bh_status try_method(bh_study *study, bh_arena *arena, const char *method
 {
     const bh_solver *own = &study->problem->scenario->solver;
     double rtol = fmin(fmax(own->rtol, 1e-9), 1e-5) * factor, atol = fmin(fmax(own->atol, 1e-9), 1e-5) * factor;
-    double step = bh_model_span(study->problem->model) / ceil(3 / sqrt(rtol));
+    double step = study->problem->system->clock.span / ceil(3 / sqrt(rtol));
     const char *settings[] = {method,
                               "solver.integrator=ida",
                               "solver.theta=0.5",
@@ -42,27 +43,26 @@ static bh_status try_method(bh_study *study, bh_arena *arena, const char *method
     return bh_study_try(study, arena, settings, index, RUNS, trial, error);
 }
 
-static bh_status record(bh_study *study, int method, const bh_trial *trial, const bh_outcome *reference,
-                        bh_error *error)
+static bh_status record(bh_study *study, int method, const bh_trial *trial, const bh_result *reference, bh_error *error)
 {
     bh_arena *arena = &study->reply->arena;
     json_t *row = bh_json_put(arena, study->rows, NULL, json_object());
-    const bh_outcome *outcome = trial->outcome;
+    const bh_result *result = trial->result;
     bh_json_put_text(arena, row, "varied", methods[method].group);
     bh_json_put_text(arena, row, "method", methods[method].name);
-    if (outcome) {
-        const bh_solver *solver = &outcome->scenario->solver;
+    if (result) {
+        const bh_solver *solver = &result->problem.scenario->solver;
         double largest = 0;
-        BH_TRY(bh_study_error(outcome, reference, &largest, error));
-        bh_json_put_text(arena, row, "integrator", bh_integrator_name(outcome->scenario));
-        bh_json_put_text(arena, row, "linear", bh_linear_names[outcome->linear]);
+        BH_TRY(bh_study_error(result, reference, &largest, error));
+        bh_json_put_text(arena, row, "integrator", bh_integrator_name(result->problem.scenario));
+        bh_json_put_text(arena, row, "linear", bh_linear_names[result->problem.system->linear]);
         bh_json_put_number(arena, row, "rtol", solver->integrator == BH_THETA ? NAN : solver->rtol);
         bh_json_put_number(arena, row, "error", largest);
-        bh_json_put_number(arena, row, "seconds", outcome->seconds);
-        bh_json_put_number(arena, row, "steps", (double)outcome->statistics.steps);
-        bh_json_put_number(arena, row, "rejected", (double)outcome->statistics.rejected_steps);
-        bh_json_put_number(arena, row, "newton", (double)outcome->statistics.newton_iterations);
-        bh_json_put_number(arena, row, "factorizations", (double)outcome->statistics.factorizations);
+        bh_json_put_number(arena, row, "seconds", result->seconds);
+        bh_json_put_number(arena, row, "steps", (double)result->statistics.steps);
+        bh_json_put_number(arena, row, "rejected", (double)result->statistics.rejected_steps);
+        bh_json_put_number(arena, row, "newton", (double)result->statistics.newton_iterations);
+        bh_json_put_number(arena, row, "factorizations", (double)result->statistics.factorizations);
     }
     bh_json_put_text(arena, row, "status", trial->verdict);
     return bh_arena_status(arena, error);
@@ -108,22 +108,22 @@ bh_status bh_study_tolerance(bh_study *study, bh_error *error)
     bh_arena *arena = bh_arena_within(study->arena);
     BH_TRY(bh_arena_status(study->arena, error));
     BH_TRY(try_method(study, study->arena, "solver.max_order=5", 1e-3, 0, &reference, error));
-    if (!reference.outcome)
+    if (!reference.result)
         return bh_fail(error, BIOHEAT_SOLVER_FAILED,
                        "%s: there is no reference (%s); use a coarser grid, or raise solver.budget",
                        scenario->node->file, reference.verdict);
-    bh_pass_warnings(reference.outcome->warnings, &study->reply->warnings);
+    bh_pass_warnings(reference.result->problem.warnings, &study->reply->warnings);
     for (int method = 0; method < BH_LENGTH(methods); method++)
         for (int level = 0; level < LEVELS; level++) {
             bh_arena_release(arena);
             BH_TRY(try_method(study, arena, methods[method].setting, pow(10, 3 - level), 1 + method * LEVELS + level,
                               &trial, error));
-            BH_TRY(record(study, method, &trial, reference.outcome, error));
+            BH_TRY(record(study, method, &trial, reference.result, error));
             if (trial.is_slow)
                 break;
         }
     bh_records_print(study->rows, &study->reply->text);
-    bh_append(&study->reply->text, "reference: ida at rtol %g, %ld steps\n", reference.outcome->scenario->solver.rtol,
-              reference.outcome->statistics.steps);
+    bh_append(&study->reply->text, "reference: ida at rtol %g, %ld steps\n",
+              reference.result->problem.scenario->solver.rtol, reference.result->statistics.steps);
     return study->page.folder ? draw(study, error) : BIOHEAT_OK;
 }

@@ -4,9 +4,11 @@
 
 #include "base/limits.h"
 #include "input/decode.h"
-#include "output/summary.h"
+#include "output/describe.h"
+#include "scenario/read.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 

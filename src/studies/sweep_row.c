@@ -3,7 +3,7 @@
 #include "studies/sweep_row.h"
 
 #include "output/summary.h"
-#include "run/run.h"
+#include "studies/accuracy.h"
 
 #include <string.h>
 
@@ -37,12 +37,12 @@ static void put_members(bh_arena *arena, json_t *row, const json_t *summary, con
 }
 
 /* No column depends on the clock, so equal sweeps give equal tables. */
-static void put_figures(bh_arena *arena, json_t *row, const bh_outcome *outcome)
+static void put_figures(bh_arena *arena, json_t *row, const bh_result *result)
 {
     static const char *const paths[] = {"peak.temperature",          "peak.time",           "burn_depth",
                                         "energy.relative_imbalance", "resolution.resolved", "accuracy.estimate",
                                         "solver.unknowns",           "solver.steps"};
-    const json_t *summary = bh_summarize(arena, outcome);
+    const json_t *summary = bh_summarize(arena, result);
     for (int i = 0; i < BH_LENGTH(paths); i++)
         put_column(arena, row, paths[i], (json_t *)bh_json_at(summary, paths[i]));
     const json_t *porous = json_object_get(summary, "porous");
@@ -61,21 +61,21 @@ char *bh_sweep_run(const bh_sweep_plan *plan, int run, const bh_control *control
     bh_arena arena = {0}, work = {0};
     bh_error error;
     bh_node *document = NULL;
-    bh_outcome *outcome = NULL;
+    bh_result *result = NULL;
     bh_text message = {&arena};
     bh_status status = bh_sweep_document(&work, plan, run, &document, &error);
     if (status == BIOHEAT_OK)
-        status = bh_run_whole(&work, document, control, &outcome, &error);
+        status = bh_run_whole(&work, document, control, &result, &error);
 
     json_t *line = bh_json_object(&arena);
     json_t *row = bh_json_put(&arena, line, "row", json_object());
     bh_json_put(&arena, line, "run", json_integer(run));
     if (status == BIOHEAT_OK) {
-        bh_json_put_text(&arena, row, "status", outcome->accuracy.shortfall ? "inaccurate" : "ok");
-        for (int i = 0; i < outcome->warnings->count; i++)
-            bh_append(&message, "%s%s", i ? " | " : "", outcome->warnings->items[i]);
+        bh_json_put_text(&arena, row, "status", result->accuracy.shortfall ? "inaccurate" : "ok");
+        for (int i = 0; i < result->problem.warnings->count; i++)
+            bh_append(&message, "%s%s", i ? " | " : "", result->problem.warnings->items[i]);
         bh_json_put_text(&arena, row, "message", bh_text_string(&message));
-        put_figures(&arena, row, outcome);
+        put_figures(&arena, row, result);
     } else {
         bh_json_put_text(&arena, row, "status", "failed");
         bh_json_put_text(&arena, row, "message", error.message);

@@ -174,9 +174,9 @@ static bh_status build_axis(bh_arena *arena, bh_axis *axis, bh_error *error)
 static bh_status weigh_block(bh_arena *arena, bh_block *block, bh_error *error)
 {
     const bh_segment *x = block->segments[0], *y = block->segments[1], *z = block->segments[2];
-    bool lumped = x->mass.form == BH_IDENTITY && y->mass.form == BH_IDENTITY && z->mass.form == BH_IDENTITY;
+    block->lumped = x->mass.form == BH_IDENTITY && y->mass.form == BH_IDENTITY && z->mass.form == BH_IDENTITY;
     block->volumes = BH_NEW(arena, double, block->count);
-    block->quadrature = lumped ? block->volumes : BH_NEW(arena, double, block->count);
+    block->quadrature = block->lumped ? block->volumes : BH_NEW(arena, double, block->count);
     BH_TRY(bh_arena_status(arena, error));
     BH_EACH_INDEX (i, block->shape) {
         block->volumes[i.flat] = x->volumes[i.at[0]] * y->volumes[i.at[1]] * z->volumes[i.at[2]];

@@ -20,6 +20,7 @@ typedef struct {
     int index[BH_AXES], origin[BH_AXES], shape[BH_AXES];
     int count;
     double *volumes, *quadrature; /* products of those of the segments */
+    bool lumped;                  /* the mass is diagonal, and the two are one array */
     double volume;                /* the sum of either */
 } bh_block;
 
@@ -59,36 +60,6 @@ double bh_block_volume(const bh_block *block);
 
 /* Copies the block's values out of a field on the whole grid. */
 void bh_block_gather(const bh_grid *grid, const bh_block *block, const double *field, double *local);
-
-/* A running node of a tensor: its flat number and its index on each axis. */
-typedef struct {
-    int flat, at[BH_AXES];
-} bh_index;
-
-static inline void bh_index_advance(bh_index *index, const int shape[BH_AXES])
-{
-    index->flat++;
-    for (int axis = 0; ++index->at[axis] == shape[axis] && axis < BH_AXES - 1; axis++)
-        index->at[axis] = 0;
-}
-
-#define BH_EACH_INDEX(index, shape) /* NOLINTNEXTLINE */                                                               \
-    for (bh_index index = {0}; index.at[BH_AXES - 1] < (shape)[BH_AXES - 1]; bh_index_advance(&index, shape))
-
-static inline int bh_flatten(const int shape[BH_AXES], const int at[BH_AXES])
-{
-    return at[0] + shape[0] * (at[1] + shape[1] * at[2]);
-}
-
-static inline int bh_stride(const int shape[BH_AXES], int axis)
-{
-    return axis == 0 ? 1 : axis == 1 ? shape[0] : shape[0] * shape[1];
-}
-
-static inline int bh_size(const int shape[BH_AXES])
-{
-    return shape[0] * shape[1] * shape[2];
-}
 
 /* The number on the whole grid of a node of the block. */
 static inline int bh_block_node(const bh_grid *grid, const bh_block *block, const int at[BH_AXES])

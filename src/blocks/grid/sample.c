@@ -49,14 +49,6 @@ bh_status bh_functional_at(bh_arena *arena, const bh_grid *grid, const double x[
     return BIOHEAT_OK;
 }
 
-double bh_functional_of(const bh_functional *functional, const double *field)
-{
-    double sum = 0;
-    for (int i = 0; i < functional->count; i++)
-        sum += functional->weights[i] * field[functional->nodes[i]];
-    return sum;
-}
-
 /* Interpolation to the coordinates, from the window of nodes that starts at *origin. */
 static bh_status build_interpolation(bh_arena *arena, const bh_axis *axis, const double *coordinates, int count,
                                      bh_matrix *matrix, int *origin, bh_error *error)
@@ -123,12 +115,4 @@ bh_status bh_sample_lattice(const bh_grid *grid, const double *field, const bh_l
     bh_status status = sample(&scratch, grid, field, lattice, values, error);
     bh_arena_release(&scratch);
     return status;
-}
-
-double *bh_spread(bh_arena *arena, double low, double high, int count)
-{
-    double *coordinates = BH_NEW(arena, double, count);
-    for (int i = 0; i < count && coordinates; i++)
-        coordinates[i] = i == 0 ? low : i == count - 1 ? high : low + (high - low) * i / (count - 1);
-    return coordinates;
 }

@@ -1,6 +1,8 @@
 /* Which boundary conditions hold on a face, and the temperatures that they fix. */
-#include "blocks/model/term.h"
+#include "blocks/model/boundaries.h"
+
 #include "formula/units.h"
+#include "physics/evaluate.h"
 
 #include <math.h>
 
@@ -37,7 +39,7 @@ bool bh_face_is_shared(const bh_model *model, const bh_block *block, bh_face fac
     return shared;
 }
 
-static void fix_patch(bh_model *model, const bh_patch *patch)
+static void prescribe_patch(bh_model *model, const bh_patch *patch)
 {
     const bh_part *part = patch->part;
     if (part->partner && is_inlet(part->block, patch->face))
@@ -46,7 +48,8 @@ static void fix_patch(bh_model *model, const bh_patch *patch)
         int at[BH_AXES];
         bh_patch_index(patch, i, at);
         bh_point point = bh_part_point(model, part, at, 0);
-        bh_fix(model, part->unknowns[patch->nodes[i]], patch->temperature->node, &patch->temperature->value, &point);
+        bh_dirichlet_add(&model->dirichlet, part->unknowns[patch->nodes[i]], patch->temperature->node,
+                         &patch->temperature->value, point.x);
     }
 }
 
@@ -71,13 +74,13 @@ bh_status bh_patch_select(bh_model *model, bh_patch *patch, bh_error *error)
 {
     const bh_scenario *scenario = model->scenario;
     const bh_boundary *last = NULL;
-    unsigned long signature = 0; /* of the conditions that enter the Newton operator */
+    unsigned long signature = 0; /* of the conditions that enter the Jacobian */
     patch->first_boundary = 0;
     patch->conducts = false;
     for (int i = 0; i < scenario->boundaries.count && patch->outer; i++) {
         const bh_boundary *boundary = &scenario->boundaries.items[i];
         if (!bh_boundary_covers(model, boundary, patch->part->block, patch->face) ||
-            !bh_is_active(model, boundary->box, &boundary->window))
+            !bh_is_active(&model->schedule, boundary->box, &boundary->window))
             continue;
         last = boundary;
         if (!bh_adds_up(boundary)) {
@@ -87,14 +90,14 @@ bh_status bh_patch_select(bh_model *model, bh_patch *patch, bh_error *error)
         } else if (boundary->type != BH_FLUX) {
             patch->conducts |=
                 boundary->coefficient.variables || boundary->coefficient.constant + boundary->emissivity > 0;
-            model->varying |=
-                boundary->type == BH_RADIATION || (bh_variables_of(model, &boundary->coefficient) & BH_OF_TIME);
+            model->structure.varying |= boundary->type == BH_RADIATION ||
+                                        (bh_variables_of(model->scenario, &boundary->coefficient) & BH_OF_TIME);
             signature = signature * 1000003 + 2 * (unsigned long)(i + 1);
         }
     }
     bool is_open = !last || last->type == BH_INSULATED || last->type == BH_OUTFLOW;
-    if (is_open && patch->outer && patch->part->partner && !model->vessels[BH_WALL].vessel && !model->settling &&
-        bh_face_is_shared(model, patch->part->block, patch->face))
+    if (is_open && patch->outer && patch->part->partner && !model->vessels[BH_WALL].vessel &&
+        !model->schedule.settling && bh_face_is_shared(model, patch->part->block, patch->face))
         bh_warn(model->warnings,
                 "%s: blood and tissue share one temperature at %s_%s throughout, also where or when its condition does "
                 "not act",
@@ -102,18 +105,18 @@ bh_status bh_patch_select(bh_model *model, bh_patch *patch, bh_error *error)
                 patch->face.side ? "max" : "min");
     patch->temperature = last && last->type == BH_TEMPERATURE ? last : NULL;
     signature += patch->temperature != NULL;
-    model->version += signature != patch->signature;
+    model->structure.version += signature != patch->signature;
     patch->signature = signature;
     return patch->outer ? check_inlet(model, patch, error) : BIOHEAT_OK;
 }
 
 /* Where two temperatures meet, the later one in the list is fixed last, and wins. */
-void bh_fix_boundaries(bh_model *model)
+void bh_prescribe_boundaries(bh_model *model)
 {
     for (int i = 0; i < model->scenario->boundaries.count; i++)
         for (const bh_patch *patch = model->patches; patch < model->patches + model->patch_count; patch++)
             if (patch->temperature == &model->scenario->boundaries.items[i])
-                fix_patch(model, patch);
+                prescribe_patch(model, patch);
 }
 
 static bh_status start_stream(bh_model *model, const bh_part *part, bh_face inlet, double *y, bh_error *error)
@@ -130,7 +133,7 @@ static bh_status start_stream(bh_model *model, const bh_part *part, bh_face inle
     BH_EACH_INDEX (i, part->block->shape) {
         bh_point point = bh_part_point(model, part, i.at, 0);
         double *u = &y[part->unknowns[i.flat]];
-        if (bh_evaluate(model, given->node, &given->value, &point, -BH_ZERO_CELSIUS, u, error) != BIOHEAT_OK)
+        if (bh_evaluate(model->scenario, given->node, &given->value, &point, -BH_ZERO_CELSIUS, u, error) != BIOHEAT_OK)
             return BIOHEAT_BAD_INPUT;
         *u -= model->reference;
     }

@@ -1,6 +1,7 @@
 /* Conduction on one block, as one-dimensional operators applied axis by axis. */
+#include "blocks/model/conduction.h"
+
 #include "base/vector.h"
-#include "blocks/model/part.h"
 
 #include <string.h>
 
@@ -12,28 +13,28 @@ static void swap(double **a, double **b)
 }
 
 /* sum += scale (masses across) divergence diag(k at the flux points) gradient u */
-static void conduct_along(bh_model *model, const bh_block *block, int axis, const double *k, double scale,
+static void conduct_along(bh_workspace *work, const bh_block *block, int axis, const double *k, double scale,
                           const double *u, double *sum)
 {
     const bh_segment *segment = block->segments[axis];
-    double *flux = model->scratch[BH_CONDUCTION_SCRATCH], *work = model->scratch[BH_CONDUCTION_SCRATCH + 1];
+    double *flux = work->inner[0], *product = work->inner[1];
     int points[BH_AXES];
     memcpy(points, block->shape, sizeof points);
     points[axis] = segment->gradient.rows;
     bh_apply(&segment->gradient, axis, block->shape, 1, u, BH_OVERWRITE, flux);
-    bh_apply(&segment->to_points, axis, block->shape, 1, k, BH_OVERWRITE, work);
-    bh_multiply(bh_size(points), flux, work, flux);
-    bh_apply(&segment->divergence, axis, points, 1, flux, BH_OVERWRITE, work);
-    bh_apply_masses(block, axis, block->shape, &work, &flux);
-    bh_combine(block->count, 1, sum, scale, work, sum);
+    bh_apply(&segment->to_points, axis, block->shape, 1, k, BH_OVERWRITE, product);
+    bh_multiply(bh_size(points), flux, product, flux);
+    bh_apply(&segment->divergence, axis, points, 1, flux, BH_OVERWRITE, product);
+    bh_apply_masses(block, axis, block->shape, &product, &flux);
+    bh_combine(block->count, 1, sum, scale, product, sum);
 }
 
 /* Nested as in Horner's rule: sum = Mz (My (Mx sum + Kx u) + Ky Mx u) + Kz My Mx u. */
-void bh_conduct(bh_model *model, const bh_part *part, const bh_coefficient *k, double scale, const double *u,
+void bh_conduct(bh_workspace *work, const bh_part *part, const bh_coefficient *k, double scale, const double *u,
                 double **sum)
 {
     const bh_block *block = part->block;
-    double **spare = model->scratch + BH_CONDUCTION_SCRATCH;
+    double **spare = work->inner;
     const double *weighted = u;
     int last = BH_AXES - 1;
     while (last > 0 && block->shape[last] == 1)
@@ -53,22 +54,22 @@ void bh_conduct(bh_model *model, const bh_part *part, const bh_coefficient *k, d
             weighted = next;
         }
     }
-    bh_conduct_varying(model, part, k, scale, u, *sum);
+    bh_conduct_varying(work, part, k, scale, u, *sum);
 }
 
-void bh_conduct_varying(bh_model *model, const bh_part *part, const bh_coefficient *k, double scale, const double *u,
+void bh_conduct_varying(bh_workspace *work, const bh_part *part, const bh_coefficient *k, double scale, const double *u,
                         double *sum)
 {
     for (int axis = 0; axis < BH_AXES; axis++)
         if (k[axis].nodal)
-            conduct_along(model, part->block, axis, k[axis].nodal, scale, u, sum);
+            conduct_along(work, part->block, axis, k[axis].nodal, scale, u, sum);
 }
 
-static void add_axis_fluxes(bh_model *model, const bh_part *part, int axis, const bh_coefficient *k, double scale,
+static void add_axis_fluxes(bh_workspace *work, const bh_part *part, int axis, const bh_coefficient *k, double scale,
                             const double *u, double *sum)
 {
     const bh_block *block = part->block;
-    double *flux = model->scratch[BH_CONDUCTION_SCRATCH], *spare = model->scratch[BH_CONDUCTION_SCRATCH + 1];
+    double *flux = work->inner[0], *spare = work->inner[1];
     int faces[BH_AXES], inner = bh_stride(block->shape, axis), far = (block->shape[axis] - 1) * inner;
     memcpy(faces, block->shape, sizeof faces);
     faces[axis] = 2;
@@ -87,10 +88,10 @@ static void add_axis_fluxes(bh_model *model, const bh_part *part, int axis, cons
         }
 }
 
-void bh_add_end_fluxes(bh_model *model, const bh_part *part, const bh_coefficient *k, double scale, const double *u,
+void bh_add_end_fluxes(bh_workspace *work, const bh_part *part, const bh_coefficient *k, double scale, const double *u,
                        double *sum, bool collocated)
 {
     for (int axis = 0; axis < BH_AXES; axis++)
         if (part->block->segments[axis]->scheme->collocates == collocated && (k[axis].nodal || k[axis].constant != 0))
-            add_axis_fluxes(model, part, axis, &k[axis], scale, u, sum);
+            add_axis_fluxes(work, part, axis, &k[axis], scale, u, sum);
 }

@@ -1,15 +1,11 @@
 /* Damage as an unknown: s' = A exp(-E / RT - s), with s = log(1 + damage), which stays small however far damage grows.
  */
-#include "blocks/model/part.h"
+#include "blocks/model/damage.h"
+
 #include "formula/units.h"
+#include "physics/dose.h"
 
 #include <math.h>
-
-double bh_log_damage_rate(const bh_arrhenius *arrhenius, double celsius)
-{
-    return log(arrhenius->frequency_factor) -
-           arrhenius->activation_energy / (BH_GAS_CONSTANT * fmax(celsius + BH_ZERO_CELSIUS, 1));
-}
 
 static double growth(const bh_model *model, const bh_part *part, const double *y, int node)
 {
@@ -20,23 +16,23 @@ static double growth(const bh_model *model, const bh_part *part, const double *y
 void bh_damage_rows(const bh_model *model, const bh_part *part, const bh_state *state, double *residual)
 {
     for (int i = 0, row = part->first_damage; i < part->block->count; i++, row++)
-        residual[row] = model->settling ? state->y[row] : state->rate[row] - growth(model, part, state->y, i);
+        residual[row] = model->schedule.settling ? state->y[row] : state->rate[row] - growth(model, part, state->y, i);
 }
 
 void bh_damage_linearize(const bh_model *model, bh_part *part, const bh_state *state)
 {
     for (int i = 0; i < part->block->count; i++) {
         double kelvin = model->reference + state->y[part->unknowns[i]] + BH_ZERO_CELSIUS;
-        double rate = model->settling ? 0 : growth(model, part, state->y, i);
-        part->tangent.damage_rate[i] = model->settling ? 1 : rate;
+        double rate = model->schedule.settling ? 0 : growth(model, part, state->y, i);
+        part->tangent.damage_rate[i] = model->schedule.settling ? 1 : rate;
         part->tangent.damage_by_heat[i] =
             rate * part->material->arrhenius.activation_energy / (BH_GAS_CONSTANT * kelvin * kelvin);
     }
 }
 
-void bh_damage_condense(bh_model *model, const bh_part *part, double shift, double *b)
+void bh_damage_condense(bh_workspace *work, const bh_part *part, double shift, double *b)
 {
-    double *rows = model->scratch[BH_SUM], *spare = model->scratch[BH_SPARE];
+    double *rows = work->sum, *spare = work->spare;
     for (int i = 0; i < part->block->count; i++)
         rows[i] = part->tangent.heat_by_damage[i] * b[part->first_damage + i] / (shift + part->tangent.damage_rate[i]);
     bh_apply_masses(part->block, -1, part->block->shape, &rows, &spare);

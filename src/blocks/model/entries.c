@@ -1,5 +1,8 @@
-/* The Newton operator of a part, entry by entry. It is the same operator that tissue.c applies. */
-#include "blocks/model/term.h"
+/* The Jacobian of a part, entry by entry. It is the same operator that tissue.c applies. */
+#include "blocks/model/entries.h"
+
+#include "blocks/model/lag.h"
+#include "blocks/model/properties.h"
 
 #include <string.h>
 

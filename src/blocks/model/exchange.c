@@ -1,5 +1,5 @@
 /* Heat that passes between the two phases of a porous material: exchange (u - u of the other phase). */
-#include "blocks/model/term.h"
+#include "blocks/model/exchange.h"
 
 static void entries(bh_model *model, double shift, bh_sink *sink)
 {

@@ -1,70 +1,11 @@
 /* Fully developed flow through a region, and the heat that it carries. */
+#include "blocks/model/flow.h"
+
 #include "base/parallel.h"
 #include "base/vector.h"
-#include "blocks/model/part.h"
+#include "physics/womersley.h"
 
-#include <complex.h>
 #include <math.h>
-
-/* J0(z) exp(-|Im z|) as the mean of cos(z sin theta). The trapezoid rule converges faster than any power here. */
-static double complex scaled_bessel_j0(double complex z)
-{
-    int points = 24 + (int)fmin(cabs(z), 1e5);
-    double complex sum = 0;
-    for (int i = 0; i < points; i++) {
-        double complex phase = I * z * sin(M_PI * (i + 0.5) / points);
-        sum += cexp(phase - fabs(cimag(z))) + cexp(-phase - fabs(cimag(z)));
-    }
-    return sum / (2 * points);
-}
-
-/* The pulse is Re{ -(g i / alpha^2) (1 - shape(s) / shape(1)) exp(i omega t) }: in a tube g = 8 and the shape is
- * J0(alpha i^1.5 s); in a channel g = 3 and it is cosh(alpha i^0.5 s). */
-void bh_womersley_profile(bool tube, double alpha, double s, double profile[3])
-{
-    double complex root = alpha * cexp(I * M_PI / 4), ratio;
-    profile[0] = (tube ? 2 : 1.5) * (1 - s * s);
-    if (tube)
-        ratio = scaled_bessel_j0(I * root * s) / scaled_bessel_j0(I * root) * exp(creal(root) * (s - 1));
-    else
-        ratio = (cexp(root * (s - 1)) + cexp(-root * (s + 1))) / (1 + cexp(-2 * root));
-    /* At small alpha that form cancels, and the flow follows the pressure. */
-    double complex pulse = alpha < 5e-4 ? profile[0] : -(tube ? 8.0 : 3.0) * I / (alpha * alpha) * (1 - ratio);
-    profile[1] = creal(pulse);
-    profile[2] = -cimag(pulse);
-}
-
-static double half_width(const bh_scenario *scenario, const bh_region *region)
-{
-    bh_range range = region->box[bh_axis_across(scenario, region->flow.axis)];
-    return scenario->grid.coordinates == BH_CYLINDRICAL ? range.high : (range.high - range.low) / 2;
-}
-
-double bh_womersley_number(const bh_scenario *scenario, const bh_region *region)
-{
-    const bh_flow *flow = &region->flow;
-    double density = region->material->porous.node ? scenario->blood.density : region->material->density.constant;
-    return flow->profile == BH_WOMERSLEY
-               ? half_width(scenario, region) * sqrt(2 * M_PI * flow->frequency * density / flow->viscosity)
-               : 0;
-}
-
-static void profile_at(const bh_scenario *scenario, const bh_region *region, double x, double profile[3])
-{
-    double half = half_width(scenario, region),
-           middle = region->box[bh_axis_across(scenario, region->flow.axis)].high - half;
-    profile[0] = 1;
-    if (region->flow.profile != BH_PLUG)
-        bh_womersley_profile(scenario->grid.coordinates == BH_CYLINDRICAL, bh_womersley_number(scenario, region),
-                             fmin(1, fabs(x - middle) / half), profile);
-}
-
-double bh_mean_velocity(const bh_scenario *scenario, const bh_region *region, double across)
-{
-    double profile[3];
-    profile_at(scenario, region, across, profile);
-    return region->flow.mean_velocity * profile[0];
-}
 
 static void warn_if_blocked(const bh_model *model, const bh_block *block)
 {
@@ -108,7 +49,7 @@ bh_status bh_stream_create(bh_model *model, bh_part *part, bh_error *error)
     double carried = density * (porous ? scenario->blood.specific_heat : part->material->specific_heat.constant) *
                      flow->mean_velocity;
     for (int i = 0; i < block->shape[across]; i++)
-        profile_at(scenario, block->region, block->segments[across]->nodes[i], profiles + 3 * i);
+        bh_flow_profile(scenario, block->region, block->segments[across]->nodes[i], profiles + 3 * i);
     BH_EACH_INDEX (i, block->shape) {
         const double *profile = profiles + 3 * i.at[across];
         stream->mean[i.flat] = carried * profile[0];
@@ -151,11 +92,11 @@ BH_KERNEL static void carry(int n, instant now, double *slope)
         slope[i] *= carried_at(&now, i);
 }
 
-void bh_advect(bh_model *model, const bh_part *part, const double *t, const double *u, double *sum)
+void bh_advect(bh_workspace *work, const bh_part *part, const double *t, const double *u, double *sum)
 {
     const bh_block *block = part->block;
     int axis = part->stream.axis;
-    double *slope = model->scratch[BH_CONDUCTION_SCRATCH], *spare = model->scratch[BH_CONDUCTION_SCRATCH + 1];
+    double *slope = work->inner[0], *spare = work->inner[1];
     bh_apply(part->stream.advection, axis, block->shape, 1, u, BH_OVERWRITE, slope);
     carry(block->count, instant_at(&part->stream, t), slope);
     bh_apply_masses(block, axis, block->shape, &slope, &spare);

@@ -1,6 +1,9 @@
 /* Whether the nodes see what a scenario gives as a function of position: each is integrated once at the nodes, and once
  * on far more points between them. The solution itself cannot show what never entered it. */
-#include "blocks/model/term.h"
+#include "blocks/model/inputs.h"
+
+#include "blocks/model/sources.h"
+#include "physics/evaluate.h"
 
 #include <math.h>
 
@@ -86,7 +89,7 @@ static double time_of_look(const bh_model *model, const input *in, int look)
     const bh_table *switches = &in->value->table;
     bool given = in->window && in->window->during.given;
     double low = given ? fmax(in->window->during.low, 0) : 0,
-           high = fmin(given ? in->window->during.high : INFINITY, bh_model_span(model));
+           high = fmin(given ? in->window->during.high : INFINITY, bh_span(model->scenario));
     if (in->value->switching != BH_OF_TIME || look >= bh_min(2 * switches->rows, LOOKS / 2))
         return low + bh_low_discrepancy(look, BH_AXES) * (high - low);
     double at = switches->points[look / 2], before = look < 2 ? low : switches->points[look / 2 - 1];
@@ -97,7 +100,7 @@ static double strongest_time(const bh_model *model, input in)
 {
     enum { POINTS = 100 };
     double strongest = -1, when = 0;
-    for (int look = 0; look < LOOKS && (bh_variables_of(model, in.value) & BH_OF_TIME); look++) {
+    for (int look = 0; look < LOOKS && (bh_variables_of(model->scenario, in.value) & BH_OF_TIME); look++) {
         double sum = 0;
         in.t = time_of_look(model, &in, look);
         bh_point point = bh_part_point(model, model->parts, (int[BH_AXES]){0}, in.t);

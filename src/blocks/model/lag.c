@@ -1,18 +1,21 @@
 /* Phase lags. The unknown g is conduction as the row sees it. Under the lagged flux law it includes the end fluxes, so
  * that the true flux is what interfaces match and faces prescribe; no source or boundary value is differentiated. */
-#include "base/vector.h"
-#include "blocks/model/part.h"
+#include "blocks/model/lag.h"
 
-void bh_lag_create(bh_model *model, bh_part *part)
+#include "base/vector.h"
+#include "blocks/model/conduction.h"
+#include "blocks/model/properties.h"
+
+void bh_lag_create(const bh_scenario *scenario, bh_part *part, int *size)
 {
-    bool transient = model->scenario->analysis == BH_TRANSIENT;
+    bool transient = scenario->analysis == BH_TRANSIENT;
     part->flux_lag = transient ? part->material->flux_lag : 0;
     part->gradient_lag = transient ? part->material->gradient_lag : 0;
     if (part->flux_lag == part->gradient_lag) /* equal lags cancel */
         part->flux_lag = part->gradient_lag = 0;
-    part->lags_end_flux = model->scenario->flux_law == BH_LAGGED && part->flux_lag + part->gradient_lag > 0;
-    part->first_lag = part->flux_lag > 0 ? model->size : -1;
-    model->size += part->flux_lag > 0 ? part->block->count : 0;
+    part->lags_end_flux = scenario->flux_law == BH_LAGGED && part->flux_lag + part->gradient_lag > 0;
+    part->first_lag = part->flux_lag > 0 ? *size : -1;
+    *size += part->flux_lag > 0 ? part->block->count : 0;
 }
 
 bh_lag_factors bh_lag_factors_at(const bh_part *part, double shift)
@@ -21,52 +24,53 @@ bh_lag_factors bh_lag_factors_at(const bh_part *part, double shift)
     return (bh_lag_factors){inside, part->lags_end_flux ? inside : 1, slope, part->lags_end_flux ? slope : 1};
 }
 
-static void add_lagged_fluxes(bh_model *model, const bh_part *part, const bh_coefficient *k, double scale,
+static void add_lagged_fluxes(bh_workspace *work, const bh_part *part, const bh_coefficient *k, double scale,
                               const double *u, double *sum)
 {
     for (int collocated = 0; collocated < 2 && part->lags_end_flux; collocated++)
-        bh_add_end_fluxes(model, part, k, scale, u, sum, collocated);
+        bh_add_end_fluxes(work, part, k, scale, u, sum, collocated);
 }
 
 /* The conduction that g relaxes to, in the spare scratch array. */
-static double *driving_conduction(bh_model *model, const bh_part *part, const bh_coefficient *k, double scale,
+static double *driving_conduction(bh_workspace *work, const bh_part *part, const bh_coefficient *k, double scale,
                                   const double *potential)
 {
-    bh_fill(part->block->count, 0, model->scratch[BH_SPARE]);
-    bh_conduct(model, part, k, scale, potential, &model->scratch[BH_SPARE]);
-    add_lagged_fluxes(model, part, k, scale, potential, model->scratch[BH_SPARE]);
-    return model->scratch[BH_SPARE];
+    bh_fill(part->block->count, 0, work->spare);
+    bh_conduct(work, part, k, scale, potential, &work->spare);
+    add_lagged_fluxes(work, part, k, scale, potential, work->spare);
+    return work->spare;
 }
 
-void bh_lag_rows(bh_model *model, const bh_part *part, const bh_state *state, const double *potential, double *residual)
+void bh_lag_rows(bh_workspace *work, const bh_part *part, const bh_state *state, const double *potential,
+                 double *residual)
 {
     int n = part->block->count, first = part->first_lag;
-    double *conduction = driving_conduction(model, part, part->properties.conductivity, 1, potential);
+    double *conduction = driving_conduction(work, part, part->properties.conductivity, 1, potential);
     bh_combine(n, part->flux_lag, state->rate + first, 1, state->y + first, residual + first);
     bh_combine(n, 1, residual + first, -1, conduction, residual + first);
 }
 
-void bh_lag_condense(bh_model *model, const bh_part *part, double shift, double *b)
+void bh_lag_condense(bh_workspace *work, const bh_part *part, double shift, double *b)
 {
-    double *rows = model->scratch[BH_SUM];
+    double *rows = work->sum;
     bh_copy(part->block->count, b + part->first_lag, rows);
     bh_drop_end_rows(part, rows);
     bh_scatter(part, -bh_lag_factors_at(part, shift).slope_inside, rows, b);
 }
 
-void bh_lag_expand(bh_model *model, const bh_part *part, double shift, double *x)
+void bh_lag_expand(bh_workspace *work, const bh_part *part, double shift, double *x)
 {
     const bh_tangent *tangent = &part->tangent;
     bh_lag_factors lag = bh_lag_factors_at(part, shift);
-    double *change = model->scratch[BH_VALUES], *g = x + part->first_lag;
+    double *change = work->values, *g = x + part->first_lag;
     bh_gather(part, x, change);
-    double *conduction = driving_conduction(model, part, tangent->properties.conductivity, lag.inside, change);
+    double *conduction = driving_conduction(work, part, tangent->properties.conductivity, lag.inside, change);
     for (int axis = 0; axis < BH_AXES && tangent->temperature; axis++) {
         bh_coefficient k[BH_AXES];
-        if (!bh_conductivity_change(model, part, axis, change, k))
+        if (!bh_conductivity_change(work, part, axis, change, k))
             continue;
-        bh_conduct_varying(model, part, k, lag.slope_inside, tangent->potential, conduction);
-        add_lagged_fluxes(model, part, k, lag.slope_inside, tangent->potential, conduction);
+        bh_conduct_varying(work, part, k, lag.slope_inside, tangent->potential, conduction);
+        add_lagged_fluxes(work, part, k, lag.slope_inside, tangent->potential, conduction);
     }
     bh_combine(part->block->count, lag.slope_inside, g, 1, conduction, g);
 }

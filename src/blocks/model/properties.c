@@ -1,6 +1,9 @@
 /* The coefficients of a part from its material, and their slopes. */
+#include "blocks/model/properties.h"
+
 #include "base/vector.h"
-#include "blocks/model/term.h"
+#include "blocks/model/damage.h"
+#include "physics/evaluate.h"
 
 #include <math.h>
 
@@ -14,7 +17,7 @@ static bh_status reject(const bh_model *model, const bh_part *part, const char *
     return bh_fail(error, BIOHEAT_SOLVER_FAILED,
                    "%s: it has the unphysical value %g at %s, where T = %.6g C; bound the formula with min or max, "
                    "or use a table",
-                   bh_node_place(part->material->node, key).text, value, bh_model_where(model, point->x, point->t).text,
+                   bh_node_place(part->material->node, key).text, value, bh_where(model->scenario, point).text,
                    point->temperature);
 }
 
@@ -68,9 +71,18 @@ static double carried_at(const bh_model *model, const bh_part *part, int node)
     const double *mean = part->stream.mean;
     bh_integrator_id integrator = model->scenario->solver.integrator;
     bool needs_ode = integrator == BH_CVODE || integrator == BH_ARKODE;
-    if (mean[node] != 0 || !needs_ode || part->block->volumes == part->block->quadrature)
+    if (mean[node] != 0 || !needs_ode || part->block->lumped)
         return fabs(mean[node]);
     return 1e-3 * fabs(mean[node > 0 ? node - 1 : 1]);
+}
+
+bool bh_has_capacity(const bh_model *model, const bh_part *part, int node)
+{
+    if (model->scenario->march_axis >= 0)
+        return part->stream.mean && carried_at(model, part, node) != 0;
+    if (part->phase == BH_BLOOD_PHASE)
+        return part->material->porous.porosity > 0;
+    return part->phase == BH_WHOLE || part->material->porous.porosity < 1;
 }
 
 /* In a march, what the flow carries takes the place of what the material stores. */
@@ -133,7 +145,7 @@ bh_status bh_properties_create(bh_model *model, bh_part *part, bh_error *error)
 {
     const bh_material *material = part->material;
     bh_value all = {.variables = bh_material_variables(material) | bh_conductivity_variables(material)};
-    part->variables = part->phase == BH_BLOOD_PHASE ? 0 : bh_variables_of(model, &all);
+    part->variables = part->phase == BH_BLOOD_PHASE ? 0 : bh_variables_of(model->scenario, &all);
     bool follows_state = part->variables & ~(unsigned)BH_OF_POSITION;
     allocate_nodal(model, part, &part->properties);
     if (follows_state)
@@ -230,12 +242,12 @@ double bh_mass_factor(const bh_part *part, double shift, int node)
     return factor;
 }
 
-bool bh_conductivity_change(bh_model *model, const bh_part *part, int axis, const double *change, bh_coefficient *k)
+bool bh_conductivity_change(bh_workspace *work, const bh_part *part, int axis, const double *change, bh_coefficient *k)
 {
     const double *slope = part->tangent.conductivity_slope[axis].nodal;
     k[0] = k[1] = k[2] = (bh_coefficient){0};
     if (slope) {
-        k[axis].nodal = model->scratch[BH_POTENTIAL];
+        k[axis].nodal = work->potential;
         bh_multiply(part->block->count, slope, change, k[axis].nodal);
     }
     return slope != NULL;

@@ -1,6 +1,8 @@
 /* Volume and laser sources. Whatever does not change with time is evaluated once. */
+#include "blocks/model/sources.h"
+
 #include "base/vector.h"
-#include "blocks/model/term.h"
+#include "physics/evaluate.h"
 
 #include <math.h>
 #include <string.h>
@@ -60,7 +62,8 @@ static bh_status fill_beam(const bh_model *model, const bh_part *part, struct bh
                 point.x[axis] = model->grid->axes[axis].nodes[0];
                 *irradiance = 1;
                 if (of_position)
-                    BH_TRY(bh_evaluate(model, source->node, &source->strength, &point, -INFINITY, irradiance, error));
+                    BH_TRY(bh_evaluate(model->scenario, source->node, &source->strength, &point, -INFINITY, irradiance,
+                                       error));
             }
             irradiance[depth * stride] = share * *irradiance;
         }
@@ -71,14 +74,15 @@ static bh_status fill_beam(const bh_model *model, const bh_part *part, struct bh
 static bh_status fill_shape(const bh_model *model, const bh_part *part, struct bh_load *load, double t, bh_error *error)
 {
     const bh_heat_source *source = load->source;
-    bool of_position = bh_variables_of(model, &source->strength) & BH_OF_POSITION;
+    bool of_position = bh_variables_of(model->scenario, &source->strength) & BH_OF_POSITION;
     bh_fill(part->block->count, 1, load->shape);
     if (source->type == BH_LASER)
         BH_TRY(fill_beam(model, part, load, t, of_position, error));
     else if (of_position)
         BH_EACH_INDEX (i, part->block->shape) {
             bh_point point = bh_part_point(model, part, i.at, t);
-            BH_TRY(bh_evaluate(model, source->node, &source->strength, &point, -INFINITY, &load->shape[i.flat], error));
+            BH_TRY(bh_evaluate(model->scenario, source->node, &source->strength, &point, -INFINITY,
+                               &load->shape[i.flat], error));
         }
     load->integral = bh_dot(part->block->count, part->block->quadrature, load->shape);
     load->largest = (of_position ? 2 : 1) * bh_largest_magnitude(part->block->count, load->shape);
@@ -98,7 +102,7 @@ bh_status bh_loads_create(bh_model *model, bh_part *part, bh_error *error)
         BH_TRY(bh_arena_status(model->arena, error));
         *load = (struct bh_load){part->loads, source, shape, 1, NAN, NAN};
         part->loads = load;
-        unsigned variables = bh_variables_of(model, &source->strength);
+        unsigned variables = bh_variables_of(model->scenario, &source->strength);
         if (!((variables & BH_OF_POSITION) && (variables & BH_OF_TIME)) && fill_shape(model, part, load, 0, error))
             return BIOHEAT_BAD_INPUT;
     }
@@ -108,23 +112,24 @@ bh_status bh_loads_create(bh_model *model, bh_part *part, bh_error *error)
 static bh_status refresh(const bh_model *model, const bh_part *part, struct bh_load *load, double t, bh_error *error)
 {
     const bh_heat_source *source = load->source;
-    unsigned variables = bh_variables_of(model, &source->strength);
-    if (load->t == t && load->side == model->side)
+    unsigned variables = bh_variables_of(model->scenario, &source->strength);
+    if (load->t == t && load->side == model->schedule.midpoint)
         return BIOHEAT_OK;
     bh_point point = bh_part_point(model, part, (int[BH_AXES]){0}, t);
     load->t = NAN;
     if (!(variables & BH_OF_POSITION))
-        BH_TRY(bh_evaluate(model, source->node, &source->strength, &point, -INFINITY, &load->amplitude, error));
+        BH_TRY(
+            bh_evaluate(model->scenario, source->node, &source->strength, &point, -INFINITY, &load->amplitude, error));
     else if (variables & BH_OF_TIME)
         BH_TRY(fill_shape(model, part, load, t, error));
     load->t = t;
-    load->side = model->side;
+    load->side = model->schedule.midpoint;
     return BIOHEAT_OK;
 }
 
 static bool acts(const bh_model *model, const struct bh_load *load)
 {
-    return !model->settling && bh_is_active(model, load->source->box, &load->source->window);
+    return !model->schedule.settling && bh_is_active(&model->schedule, load->source->box, &load->source->window);
 }
 
 bh_status bh_add_sources(const bh_model *model, const bh_part *part, double t, double scale, double *sum,

@@ -1,7 +1,11 @@
 /* Where a run starts from. */
+#include "blocks/model/start.h"
+
 #include "base/vector.h"
-#include "blocks/model/term.h"
+#include "blocks/model/assembly.h"
+#include "blocks/model/boundaries.h"
 #include "formula/units.h"
+#include "physics/evaluate.h"
 
 static bh_status start_temperatures(bh_model *model, double *y, bh_error *error)
 {
@@ -9,13 +13,13 @@ static bh_status start_temperatures(bh_model *model, double *y, bh_error *error)
     if (initial->temperature.value.kind == BH_CONSTANT)
         return BIOHEAT_OK; /* it is the reference */
     /* Where the start jumps at an edge, the shared node takes the mean by volume. */
-    double *volumes = model->rows, celsius = 0;
+    double *volumes = model->work.rows, celsius = 0;
     bh_fill(model->core, 0, volumes);
     for (const bh_part *part = model->parts; part < model->parts + model->part_count; part++)
         BH_EACH_INDEX (i, part->block->shape) {
             bh_point point = bh_part_point(model, part, i.at, 0);
-            if (bh_evaluate(model, initial->node, &initial->temperature.value, &point, -BH_ZERO_CELSIUS, &celsius,
-                            error))
+            if (bh_evaluate(model->scenario, initial->node, &initial->temperature.value, &point, -BH_ZERO_CELSIUS,
+                            &celsius, error))
                 return BIOHEAT_BAD_INPUT;
             int unknown = part->unknowns[i.flat];
             volumes[unknown] += part->block->volumes[i.flat];
@@ -49,15 +53,4 @@ bh_status bh_model_start(bh_model *model, double *y, bh_error *error)
     bh_status status = model->size > model->controlled ? start_lags(&scratch, model, y, error) : BIOHEAT_OK;
     bh_arena_release(&scratch);
     return status;
-}
-
-bool bh_model_is_anchored(const bh_model *model)
-{
-    bool anchored = model->fixed_count > (model->vessels[BH_PERFUSING].vessel != NULL);
-    for (const bh_part *part = model->parts; part < model->parts + model->part_count; part++)
-        anchored |= part->material->perfusion.value.variables || part->material->perfusion.value.constant > 0 ||
-                    (part->material->metabolic_heat.variables & BH_OF_TEMPERATURE);
-    for (int i = 0; i < model->patch_count; i++)
-        anchored |= model->patches[i].conducts;
-    return anchored;
 }

@@ -1,6 +1,9 @@
 /* Heat that enters through a surface: flux, convection and radiation at faces, and plane sources. */
-#include "blocks/model/term.h"
+#include "blocks/model/surface.h"
+
+#include "blocks/model/boundaries.h"
 #include "formula/units.h"
+#include "physics/evaluate.h"
 
 #include <math.h>
 #include <string.h>
@@ -17,15 +20,6 @@ static bool holds_plane(const bh_model *model, const bh_heat_source *source, con
     return fabs(source->box[face.axis].low - (face.side ? segment->high : segment->low)) <=
                bh_axis_tolerance(model->scenario, face.axis) &&
            bh_block_in_box(block, source->box, face.axis);
-}
-
-void bh_patch_index(const bh_patch *patch, int node, int at[BH_AXES])
-{
-    for (int axis = 0; axis < BH_AXES; axis++) {
-        at[axis] = node % patch->shape[axis];
-        node /= patch->shape[axis];
-    }
-    at[patch->face.axis] = patch->face.side ? patch->part->block->shape[patch->face.axis] - 1 : 0;
 }
 
 static bh_status create_patch(bh_model *model, bh_part *part, bh_face face, bh_error *error)
@@ -72,11 +66,11 @@ static bh_status create(bh_model *model, bh_error *error)
     return BIOHEAT_OK;
 }
 
-static bh_status enter(bh_model *model, bh_error *error)
+static bh_status begin_interval(bh_model *model, bh_error *error)
 {
     for (int i = 0; i < model->patch_count; i++)
         BH_TRY(bh_patch_select(model, &model->patches[i], error));
-    bh_fix_boundaries(model);
+    bh_prescribe_boundaries(model);
     return BIOHEAT_OK;
 }
 
@@ -84,7 +78,7 @@ static bh_status enter(bh_model *model, bh_error *error)
 static bh_status evaluate(const bh_model *model, const bh_patch *patch, const bh_node *owner, const bh_value *value,
                           double t, double least, double *values, bh_error *error)
 {
-    bool uniform = !(bh_variables_of(model, value) & BH_OF_POSITION);
+    bool uniform = !(bh_variables_of(model->scenario, value) & BH_OF_POSITION);
     for (int i = 0; i < patch->count; i++) {
         if (uniform && i > 0) {
             values[i] = values[0];
@@ -93,7 +87,7 @@ static bh_status evaluate(const bh_model *model, const bh_patch *patch, const bh
         int at[BH_AXES];
         bh_patch_index(patch, i, at);
         bh_point point = bh_part_point(model, patch->part, at, t);
-        BH_TRY(bh_evaluate(model, owner, value, &point, least, &values[i], error));
+        BH_TRY(bh_evaluate(model->scenario, owner, value, &point, least, &values[i], error));
     }
     return BIOHEAT_OK;
 }
@@ -102,7 +96,7 @@ static bh_status evaluate(const bh_model *model, const bh_patch *patch, const bh
 static bh_status evaluate_condition(bh_model *model, const bh_patch *patch, const bh_boundary *boundary,
                                     const bh_state *state, bh_error *error)
 {
-    double *flux = model->scratch[BH_SUM], *slope = model->scratch[BH_VALUES];
+    double *flux = model->work.sum, *slope = model->work.values;
     BH_TRY(evaluate(model, patch, boundary->node, &boundary->coefficient, state->t, 0, slope, error));
     if (boundary->type == BH_FLUX)
         return evaluate(model, patch, boundary->node, &boundary->value, state->t, -INFINITY, flux, error);
@@ -121,13 +115,13 @@ static bool is_in_force(const bh_model *model, const bh_patch *patch, int index)
 {
     const bh_boundary *boundary = &model->scenario->boundaries.items[index];
     return index >= patch->first_boundary && bh_boundary_covers(model, boundary, patch->part->block, patch->face) &&
-           bh_is_active(model, boundary->box, &boundary->window);
+           bh_is_active(&model->schedule, boundary->box, &boundary->window);
 }
 
 /* Takes the flux from the scratch sum. */
 static void add_flux(bh_model *model, const bh_patch *patch, bh_heat_kind kind, double *rows, bh_power *power)
 {
-    double *flux = model->scratch[BH_SUM], *spare = model->scratch[BH_SPARE], total = 0;
+    double *flux = model->work.sum, *spare = model->work.spare, total = 0;
     const bh_block *block = patch->part->block;
     const bh_segment *segment = block->segments[patch->face.axis];
     for (int i = 0; i < patch->count; i++) {
@@ -152,10 +146,9 @@ static bh_status tally(bh_model *model, const bh_state *state, double *rows, bh_
             }
         for (const bh_heat_source *s = scenario->sources.items; s < scenario->sources.items + scenario->sources.count;
              s++)
-            if (!model->settling && holds_plane(model, s, patch->part->block, patch->face) &&
-                bh_is_active(model, s->box, &s->window)) {
-                BH_TRY(
-                    evaluate(model, patch, s->node, &s->strength, state->t, -INFINITY, model->scratch[BH_SUM], error));
+            if (!model->schedule.settling && holds_plane(model, s, patch->part->block, patch->face) &&
+                bh_is_active(&model->schedule, s->box, &s->window)) {
+                BH_TRY(evaluate(model, patch, s->node, &s->strength, state->t, -INFINITY, model->work.sum, error));
                 add_flux(model, patch, BH_FROM_SOURCES, rows, power);
             }
     }
@@ -175,7 +168,7 @@ static bh_status linearize(bh_model *model, const bh_state *state, bh_error *err
             if (is_in_force(model, patch, i)) {
                 BH_TRY(evaluate_condition(model, patch, &model->scenario->boundaries.items[i], state, error));
                 for (int node = 0; node < patch->count; node++)
-                    patch->slopes[node] += model->scratch[BH_VALUES][node];
+                    patch->slopes[node] += model->work.values[node];
             }
     }
     return BIOHEAT_OK;
@@ -203,4 +196,4 @@ static void entries(bh_model *model, double shift, bh_sink *sink)
     }
 }
 
-const bh_term bh_term_surface = {create, enter, residual, tally, linearize, entries, NULL};
+const bh_term bh_term_surface = {create, begin_interval, residual, tally, linearize, entries, NULL};

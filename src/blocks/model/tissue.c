@@ -1,7 +1,16 @@
 /* The equation of each part, from its pieces: storage, perfusion, sources, flow and conduction. */
+#include "blocks/model/tissue.h"
+
 #include "base/parallel.h"
 #include "base/vector.h"
-#include "blocks/model/term.h"
+#include "blocks/model/conduction.h"
+#include "blocks/model/damage.h"
+#include "blocks/model/entries.h"
+#include "blocks/model/flow.h"
+#include "blocks/model/lag.h"
+#include "blocks/model/properties.h"
+#include "blocks/model/sources.h"
+#include "blocks/model/vessel.h"
 
 #include <math.h>
 
@@ -34,12 +43,12 @@ static bh_status create(bh_model *model, bh_error *error)
     return BIOHEAT_OK;
 }
 
-static bh_status enter(bh_model *model, bh_error *error)
+static bh_status begin_interval(bh_model *model, bh_error *error)
 {
     (void)error;
     for (const bh_part *part = model->parts; part < model->parts + model->part_count; part++) {
-        model->varying |= (part->variables & ~(unsigned)BH_OF_POSITION) != 0;
-        model->averaged |= part->stream.cosine && !model->settling;
+        model->structure.varying |= (part->variables & ~(unsigned)BH_OF_POSITION) != 0;
+        model->structure.averaged |= part->stream.cosine && !model->schedule.settling;
     }
     return BIOHEAT_OK;
 }
@@ -68,14 +77,14 @@ BH_KERNEL static double local_balance(const void *context, int begin, int end)
 
 static const double *pulse_time(const bh_model *model, const bh_state *state)
 {
-    return model->settling || model->mean_flow ? NULL : &state->t;
+    return model->schedule.settling || state->averaged ? NULL : &state->t;
 }
 
 /* Gathers u, and returns the potential u + gradient_lag u'. The sum gets all that passes through the mass. */
 static bh_status begin_rows(bh_model *model, const bh_part *part, const bh_state *state, const double **potential,
                             bh_error *error)
 {
-    double *u = model->scratch[BH_VALUES], *rate = model->scratch[BH_POTENTIAL], *sum = model->scratch[BH_SUM];
+    double *u = model->work.values, *rate = model->work.potential, *sum = model->work.sum;
     double arterial = model->scenario->blood.temperature - model->reference;
     bh_gather(part, state->rate, rate);
     bh_parallel(local_balance, &(balance){&part->properties, arterial, u, rate, sum}, part->block->count, 1);
@@ -91,19 +100,19 @@ static bh_status add_rows(bh_model *model, const bh_part *part, const bh_state *
                           double *rows, bh_error *error)
 {
     const bh_coefficient *k = part->properties.conductivity, none[BH_AXES] = {0};
-    const double *u = model->scratch[BH_VALUES];
+    const double *u = model->work.values;
     bool relaxes = part->first_lag >= 0;
     BH_TRY(begin_rows(model, part, state, potential, error));
-    bh_conduct(model, part, relaxes ? none : k, 1, *potential, &model->scratch[BH_SUM]);
-    double *sum = model->scratch[BH_SUM];
+    bh_conduct(&model->work, part, relaxes ? none : k, 1, *potential, &model->work.sum);
+    double *sum = model->work.sum;
     if (relaxes)
         bh_combine(part->block->count, 1, sum, 1, state->y + part->first_lag, sum);
     if (part->stream.axis >= 0)
-        bh_advect(model, part, pulse_time(model, state), u, sum);
+        bh_advect(&model->work, part, pulse_time(model, state), u, sum);
     const bh_coefficient *end_k = relaxes && part->lags_end_flux ? none : k;
-    bh_add_end_fluxes(model, part, end_k, 1, part->lags_end_flux ? *potential : u, sum, false);
+    bh_add_end_fluxes(&model->work, part, end_k, 1, part->lags_end_flux ? *potential : u, sum, false);
     bh_drop_end_rows(part, sum);
-    bh_add_end_fluxes(model, part, end_k, 1, part->lags_end_flux ? *potential : u, sum, true);
+    bh_add_end_fluxes(&model->work, part, end_k, 1, part->lags_end_flux ? *potential : u, sum, true);
     bh_scatter(part, 1, sum, rows);
     return BIOHEAT_OK;
 }
@@ -112,11 +121,11 @@ static bh_status residual(bh_model *model, const bh_state *state, double *rows, 
 {
     for (bh_part *part = model->parts; part < model->parts + model->part_count; part++) {
         const double *potential;
-        bh_gather(part, state->y, model->scratch[BH_VALUES]);
+        bh_gather(part, state->y, model->work.values);
         BH_TRY(bh_properties_update(model, part, state, error));
         BH_TRY(add_rows(model, part, state, &potential, rows, error));
         if (part->first_lag >= 0)
-            bh_lag_rows(model, part, state, potential, rows);
+            bh_lag_rows(&model->work, part, state, potential, rows);
         if (part->first_damage >= 0)
             bh_damage_rows(model, part, state, rows);
     }
@@ -127,7 +136,7 @@ static void tally_volume(bh_model *model, const bh_part *part, const bh_state *s
 {
     const bh_block *block = part->block;
     const bh_properties *p = &part->properties;
-    const double *u = model->scratch[BH_VALUES], *q = block->quadrature;
+    const double *u = model->work.values, *q = block->quadrature;
     double arterial = model->scenario->blood.temperature - model->reference, content = 0, perfusion = 0, heat = 0;
     if (p->capacity.nodal) {
         bool changing =
@@ -145,9 +154,9 @@ static void tally_volume(bh_model *model, const bh_part *part, const bh_state *s
         heat = p->heat.constant * block->volume;
     }
     if (model->vessels[BH_PERFUSING].vessel) {
-        bh_fill(block->count, 0, model->scratch[BH_SUM]);
-        bh_add_vessel_supply(model, part, state->y, 1, model->scratch[BH_SUM]);
-        perfusion += bh_dot(block->count, q, model->scratch[BH_SUM]);
+        bh_fill(block->count, 0, model->work.sum);
+        bh_add_vessel_supply(model, part, state->y, 1, model->work.sum);
+        perfusion += bh_dot(block->count, q, model->work.sum);
     }
     bh_gain(power, BH_FROM_PERFUSION, perfusion);
     bh_gain(power, BH_FROM_METABOLISM, heat);
@@ -168,18 +177,18 @@ static void tally_conduction(bh_model *model, const bh_part *part, const bh_stat
 {
     const bh_coefficient *k = part->properties.conductivity;
     int n = part->block->count;
-    double *sum = model->scratch[BH_SUM], *rate = model->scratch[BH_POTENTIAL];
+    double *sum = model->work.sum, *rate = model->work.potential;
     bh_fill(n, 0, sum);
     for (int collocated = 0; collocated < 2; collocated++)
-        bh_add_end_fluxes(model, part, k, 1, model->scratch[BH_VALUES], sum, collocated);
+        bh_add_end_fluxes(&model->work, part, k, 1, model->work.values, sum, collocated);
     if (part->first_lag >= 0) {
         bh_gain(power, BH_FROM_FLUX_LAW,
                 -bh_dot(n, part->block->volumes, sum) - bh_dot(n, part->block->volumes, state->y + part->first_lag));
     } else if (part->gradient_lag > 0) {
         bh_gather(part, state->rate, rate);
-        bh_fill(n, 0, model->scratch[BH_SPARE]);
-        bh_conduct(model, part, k, part->gradient_lag, rate, &model->scratch[BH_SPARE]);
-        bh_gain(power, BH_FROM_FLUX_LAW, -bh_dot(n, part->block->volumes, model->scratch[BH_SPARE]));
+        bh_fill(n, 0, model->work.spare);
+        bh_conduct(&model->work, part, k, part->gradient_lag, rate, &model->work.spare);
+        bh_gain(power, BH_FROM_FLUX_LAW, -bh_dot(n, part->block->volumes, model->work.spare));
     }
 }
 
@@ -187,25 +196,25 @@ static bh_status tally(bh_model *model, const bh_state *state, double *rows, bh_
 {
     for (bh_part *part = model->parts; part < model->parts + model->part_count; part++) {
         const double *potential;
-        bh_gather(part, state->y, model->scratch[BH_VALUES]);
+        bh_gather(part, state->y, model->work.values);
         BH_TRY(bh_properties_update(model, part, state, error));
         double strongest = 0;
         BH_TRY(bh_tally_sources(model, part, state->t, power, &strongest, error));
         bound_heating(part, strongest, power);
         tally_volume(model, part, state, power);
         if (part->stream.axis >= 0)
-            bh_gain(power, BH_FROM_FLOW, bh_advected_power(part, pulse_time(model, state), model->scratch[BH_VALUES]));
+            bh_gain(power, BH_FROM_FLOW, bh_advected_power(part, pulse_time(model, state), model->work.values));
 
         /* Fixed nodes lie on faces, so where all end rows are algebraic the end fluxes are all that is needed. */
         bool fluxes_suffice = true;
         for (int axis = 0; axis < BH_AXES; axis++)
             fluxes_suffice &= part->block->shape[axis] == 1 || !(part->keeps_end[axis][0] || part->keeps_end[axis][1]);
         if ((part->flux_lag + part->gradient_lag > 0 && !part->lags_end_flux) ||
-            (part->touches_fixed && fluxes_suffice))
+            (part->touches_dirichlet && fluxes_suffice))
             tally_conduction(model, part, state, power);
-        if (part->touches_fixed && fluxes_suffice)
-            bh_scatter(part, 1, model->scratch[BH_SUM], rows);
-        else if (part->touches_fixed)
+        if (part->touches_dirichlet && fluxes_suffice)
+            bh_scatter(part, 1, model->work.sum, rows);
+        else if (part->touches_dirichlet)
             BH_TRY(add_rows(model, part, state, &potential, rows, error));
     }
     return BIOHEAT_OK;
@@ -222,12 +231,12 @@ static bh_status linearize(bh_model *model, const bh_state *state, bh_error *err
 static void apply_end_fluxes(bh_model *model, const bh_part *part, const bh_lag_factors *lag, bool collocated)
 {
     const bh_tangent *tangent = &part->tangent;
-    double *x = model->scratch[BH_VALUES], *sum = model->scratch[BH_SUM];
+    double *x = model->work.values, *sum = model->work.sum;
     bh_coefficient k[BH_AXES];
-    bh_add_end_fluxes(model, part, tangent->properties.conductivity, lag->end, x, sum, collocated);
+    bh_add_end_fluxes(&model->work, part, tangent->properties.conductivity, lag->end, x, sum, collocated);
     for (int axis = 0; axis < BH_AXES; axis++)
-        if (bh_conductivity_change(model, part, axis, x, k))
-            bh_add_end_fluxes(model, part, k, lag->slope_end,
+        if (bh_conductivity_change(&model->work, part, axis, x, k))
+            bh_add_end_fluxes(&model->work, part, k, lag->slope_end,
                               part->lags_end_flux ? tangent->potential : tangent->temperature, sum, collocated);
 }
 
@@ -235,21 +244,21 @@ static void apply_part(bh_model *model, const bh_part *part, double shift, const
 {
     const bh_tangent *tangent = &part->tangent;
     bh_lag_factors lag = bh_lag_factors_at(part, shift);
-    double *x = model->scratch[BH_VALUES];
+    double *x = model->work.values;
     bh_coefficient k[BH_AXES];
     bh_gather(part, global, x);
     if (tangent->properties.capacity.nodal)
         for (int i = 0; i < part->block->count; i++)
-            model->scratch[BH_SUM][i] = bh_mass_factor(part, shift, i) * x[i];
+            model->work.sum[i] = bh_mass_factor(part, shift, i) * x[i];
     else
-        bh_scale(part->block->count, bh_mass_factor(part, shift, 0), x, model->scratch[BH_SUM]);
-    bh_conduct(model, part, tangent->properties.conductivity, lag.inside, x, &model->scratch[BH_SUM]);
-    double *sum = model->scratch[BH_SUM];
+        bh_scale(part->block->count, bh_mass_factor(part, shift, 0), x, model->work.sum);
+    bh_conduct(&model->work, part, tangent->properties.conductivity, lag.inside, x, &model->work.sum);
+    double *sum = model->work.sum;
     for (int axis = 0; axis < BH_AXES; axis++)
-        if (bh_conductivity_change(model, part, axis, x, k))
-            bh_conduct_varying(model, part, k, lag.slope_inside, tangent->potential, sum);
+        if (bh_conductivity_change(&model->work, part, axis, x, k))
+            bh_conduct_varying(&model->work, part, k, lag.slope_inside, tangent->potential, sum);
     if (part->stream.axis >= 0)
-        bh_advect(model, part, NULL, x, sum);
+        bh_advect(&model->work, part, NULL, x, sum);
     apply_end_fluxes(model, part, &lag, false);
     bh_drop_end_rows(part, sum);
     apply_end_fluxes(model, part, &lag, true);
@@ -268,4 +277,27 @@ static void entries(bh_model *model, double shift, bh_sink *sink)
         bh_part_entries(part, shift, sink);
 }
 
-const bh_term bh_term_tissue = {create, enter, residual, tally, linearize, entries, apply};
+/* A row has a rate if it holds the equation, and its row of the mass meets a capacity. */
+static bool is_differential(const bh_model *model, const bh_part *part, const bh_index *index)
+{
+    if (!bh_keeps_row(part, index->at))
+        return false;
+    if (bh_has_capacity(model, part, index->flat))
+        return true;
+    bh_stencil mass;
+    bh_mass_row(part->block, -1, index->at, &mass);
+    for (int c = 0; c < mass.count; c++)
+        if (mass.weights[c] != 0 && bh_has_capacity(model, part, mass.nodes[c]))
+            return true;
+    return false;
+}
+
+static void mark_differential(const bh_model *model, bool *algebraic)
+{
+    for (const bh_part *part = model->parts; part < model->parts + model->part_count; part++)
+        BH_EACH_INDEX (i, part->block->shape)
+            if (is_differential(model, part, &i))
+                algebraic[part->unknowns[i.flat]] = false;
+}
+
+const bh_term bh_term_tissue = {create, begin_interval, residual, tally, linearize, entries, apply, mark_differential};

@@ -1,8 +1,9 @@
 /* One-dimensional vessels: rho c (b' + v db/dx) = (2 h / R) (u beside it - b) + heat.
  * Under "wall" the tissue gets that heat back through r_min. Under "perfusion", b is the arterial temperature at its
  * station, and has no b', as in the published model. */
+#include "blocks/model/vessel.h"
+
 #include "blocks/grid/sample.h"
-#include "blocks/model/term.h"
 
 #include <math.h>
 
@@ -38,15 +39,16 @@ static int inlet_station(const bh_model *model, const bh_vessel *vessel)
     return model->scenario->march_axis >= 0 ? -1 : vessel->mean_velocity > 0 ? 0 : model->grid->shape[vessel->axis] - 1;
 }
 
-static bh_status enter(bh_model *model, bh_error *error)
+static bh_status begin_interval(bh_model *model, bh_error *error)
 {
     (void)error;
     for (const bh_vessel_line *line = next_line(model, NULL); line; line = next_line(model, line))
         if (model->scenario->march_axis < 0)
-            bh_fix(model, line->first + inlet_station(model, line->vessel), line->vessel->node,
-                   &line->vessel->inlet_temperature, &(bh_point){0});
+            bh_dirichlet_add(&model->dirichlet, line->first + inlet_station(model, line->vessel), line->vessel->node,
+                             &line->vessel->inlet_temperature, (double[BH_AXES]){0});
     for (const bh_part *part = model->parts; part < model->parts + model->part_count; part++)
-        model->averaged |= model->vessels[BH_PERFUSING].vessel && (part->variables & ~(unsigned)BH_OF_POSITION);
+        model->structure.averaged |=
+            model->vessels[BH_PERFUSING].vessel && (part->variables & ~(unsigned)BH_OF_POSITION);
     return BIOHEAT_OK;
 }
 
@@ -202,4 +204,12 @@ static bh_status tally(bh_model *model, const bh_state *state, double *rows, bh_
     return BIOHEAT_OK;
 }
 
-const bh_term bh_term_vessel = {create, enter, residual, tally, NULL, entries, NULL};
+static void mark_differential(const bh_model *model, bool *algebraic)
+{
+    for (const bh_vessel_line *line = next_line(model, NULL); line; line = next_line(model, line))
+        for (int station = 0; station < model->grid->shape[line->vessel->axis]; station++)
+            algebraic[line->first + station] = capacity(model, line->vessel) == 0;
+}
+
+const bh_term bh_term_vessel = {create, begin_interval,     residual,
+                                tally,  .entries = entries, .mark_differential = mark_differential};

@@ -1,7 +1,8 @@
 /* Eliminates the interior of each block, and lets KLU factor what remains: the interface and boundary system.
  * A block that is neither separable nor small enough to invert stays in that system whole. */
+#include "blocks/solve/condensation.h"
+
 #include "blocks/solve/interior.h"
-#include "linear/linear.h"
 #include "linear/packed.h"
 
 enum { LARGEST_DENSE = 1800, LONGEST_SEPARABLE = 200 };
@@ -10,6 +11,7 @@ typedef enum { KEPT, SEPARABLE, DENSE } block_kind;
 
 typedef struct {
     bh_linear base;
+    const bh_model *model;
     bh_interior **interiors;
     int interior_count;
     block_kind *kinds;
@@ -27,11 +29,11 @@ typedef struct {
 
 static bh_status classify(blocks_solver *s, int index, bh_error *error)
 {
-    const bh_model *model = s->base.model;
+    const bh_model *model = s->model;
     const bh_part *part = &model->parts[index];
     const bh_block *block = part->block;
-    bool separable = s->dimensions == 2 && block->volumes == block->quadrature && !part->variables && !part->partner &&
-                     !part->stream.mean && !model->vessels[BH_PERFUSING].vessel;
+    bool separable = s->dimensions == 2 && block->lumped && !part->variables && !part->partner && !part->stream.mean &&
+                     !model->vessels[BH_PERFUSING].vessel;
     for (int d = 0; d < 2 && separable; d++) {
         int axis = s->axes[d];
         bh_segment_basis *basis = &s->bases[axis][block->index[axis]];
@@ -51,7 +53,7 @@ static bh_status classify(blocks_solver *s, int index, bh_error *error)
 /* A dense block also takes the nodes of its outer faces, which no other block shares. */
 static void assign_owners(blocks_solver *s)
 {
-    const bh_model *model = s->base.model;
+    const bh_model *model = s->model;
     for (int unknown = 0; unknown < model->core; unknown++) {
         s->owners[unknown] = -1;
         s->assembled[unknown] = true;
@@ -61,7 +63,7 @@ static void assign_owners(blocks_solver *s)
         int index = (int)(block - model->grid->blocks);
         BH_EACH_INDEX (i, block->shape) {
             int unknown = part->unknowns[i.flat];
-            bool inner = s->kinds[index] != KEPT && !model->fixed[unknown];
+            bool inner = s->kinds[index] != KEPT && !model->dirichlet.mask[unknown];
             for (int d = 0; d < s->dimensions; d++) {
                 bh_face face = {s->axes[d], i.at[s->axes[d]] > 0};
                 if (i.at[face.axis] == face.side * (block->shape[face.axis] - 1))
@@ -72,7 +74,7 @@ static void assign_owners(blocks_solver *s)
         }
     }
     for (int unknown = 0; unknown < model->core; unknown++)
-        if (s->owners[unknown] < 0 && !model->fixed[unknown]) {
+        if (s->owners[unknown] < 0 && !model->dirichlet.mask[unknown]) {
             s->border_places[unknown] = s->border_count;
             s->border[s->border_count++] = unknown;
         }
@@ -80,7 +82,7 @@ static void assign_owners(blocks_solver *s)
 
 static bh_status create_dense(blocks_solver *s, int index, int *inner, int *border, int *places, bh_error *error)
 {
-    const bh_model *model = s->base.model;
+    const bh_model *model = s->model;
     const bh_part *part = &model->parts[index];
     int inner_count = 0, border_count = 0;
     for (int i = 0; i < part->block->count * (part->partner ? 2 : 1); i++) {
@@ -94,7 +96,7 @@ static bh_status create_dense(blocks_solver *s, int index, int *inner, int *bord
     if (inner_count == 0)
         return BIOHEAT_OK;
     /* The operator holds only the mean of a pulsing flow, which is a larger error than coarse rounding. */
-    bool coarse = part->stream.cosine && !model->settling;
+    bool coarse = part->stream.cosine && !model->schedule.settling;
     s->base.rounding = coarse ? 0.01 : s->base.rounding;
     return bh_dense_interior(s->base.arena, &s->rows, inner, inner_count, border, border_count, places, coarse,
                              &s->interiors[s->interior_count++], error);
@@ -103,7 +105,7 @@ static bh_status create_dense(blocks_solver *s, int index, int *inner, int *bord
 /* Needs the pattern of the rows, so it waits for the first factorization. */
 static bh_status create_interiors(blocks_solver *s, bh_error *error)
 {
-    const bh_model *model = s->base.model;
+    const bh_model *model = s->model;
     bh_arena *arena = s->base.arena;
     int *inner = BH_NEW(arena, int, model->core), *border = BH_NEW(arena, int, model->core);
     int *places = BH_NEW(arena, int, model->core), largest = 0;
@@ -115,8 +117,8 @@ static bh_status create_interiors(blocks_solver *s, bh_error *error)
         if (s->kinds[index] == DENSE)
             BH_TRY(create_dense(s, index, inner, border, places, error));
         if (s->kinds[index] == SEPARABLE)
-            BH_TRY(bh_separable_interior(
-                arena, &model->parts[index], model->fixed, axes,
+            BH_TRY(bh_diagonalized_interior(
+                arena, &model->parts[index], model->dirichlet.mask, axes,
                 (const bh_segment_basis *[]){&s->bases[axes[0]][at[axes[0]]], &s->bases[axes[1]][at[axes[1]]]},
                 &s->interiors[s->interior_count++], error));
     }
@@ -128,7 +130,7 @@ static bh_status create_interiors(blocks_solver *s, bh_error *error)
 
 static bh_status reduce(blocks_solver *s, int slot, double shift, bh_error *error)
 {
-    const bool *fixed = s->base.model->fixed;
+    const bool *fixed = s->model->dirichlet.mask;
     for (int i = 0; i < s->border_count; i++)
         for (int k = s->rows.starts[s->border[i]]; k < s->rows.starts[s->border[i] + 1]; k++)
             if (s->owners[s->rows.indices[k]] < 0 && !fixed[s->rows.indices[k]])
@@ -166,7 +168,7 @@ static void estimate_cost(blocks_solver *s, int slot)
 static bh_status factor(bh_linear *base, int slot, double shift, bh_error *error)
 {
     blocks_solver *s = (blocks_solver *)base;
-    BH_TRY(bh_assemble(base->model, shift, s->assembled, &s->rows, error));
+    BH_TRY(bh_assemble(base->system, shift, s->assembled, &s->rows, error));
     if (!s->schur)
         BH_TRY(create_interiors(s, error));
     bh_sparse_begin(&s->reduced);
@@ -201,12 +203,14 @@ static void solve(bh_linear *base, int slot, double *b, bh_linear_goal *goal)
         s->interiors[i]->backward(s->interiors[i], slot, b);
 }
 
-bh_status bh_blocks_solver(bh_arena *arena, bh_model *model, bh_linear **solver, bh_error *error)
+bh_status bh_condensation_solver(bh_arena *arena, bh_system *system, bh_model *model, bh_linear **solver,
+                                 bh_error *error)
 {
     const bh_grid *grid = model->grid;
     blocks_solver *s = BH_NEW(arena, blocks_solver, 1);
     BH_TRY(bh_arena_status(arena, error));
-    *s = (blocks_solver){{factor, solve, arena, model, .rounding = 1e-5},
+    *s = (blocks_solver){{factor, solve, arena, system, .rounding = 1e-5},
+                         model,
                          .interiors = BH_NEW(arena, bh_interior *, grid->block_count),
                          .kinds = BH_NEW(arena, block_kind, grid->block_count),
                          .owners = BH_NEW(arena, int, model->core),

@@ -3,6 +3,8 @@
 #include "base/dense.h"
 #include "base/parallel.h"
 #include "base/vector.h"
+#include "blocks/model/lag.h"
+#include "blocks/model/properties.h"
 #include "blocks/solve/interior.h"
 
 #include <string.h>
@@ -171,8 +173,8 @@ static void number_nodes(separable *s, const bool *fixed)
     }
 }
 
-bh_status bh_separable_interior(bh_arena *arena, const bh_part *part, const bool *fixed, const int axes[2],
-                                const bh_segment_basis *const bases[2], bh_interior **interior, bh_error *error)
+bh_status bh_diagonalized_interior(bh_arena *arena, const bh_part *part, const bool *fixed, const int axes[2],
+                                   const bh_segment_basis *const bases[2], bh_interior **interior, bh_error *error)
 {
     int m0 = bases[0]->eigen.size, m1 = bases[1]->eigen.size, count = m0 * m1, edges = 2 * (m0 + m1);
     separable *s = BH_NEW(arena, separable, 1);

@@ -2,6 +2,7 @@
 
 #include "base/parallel.h"
 #include "base/vector.h"
+#include "blocks/model/lag.h"
 
 #include <math.h>
 
@@ -40,7 +41,7 @@ static int choose_depth(const bh_model *model, bool with_flow)
     return depth;
 }
 
-static void mark_algebraic(bh_layers *layers, int axis)
+static void mark_algebraic(bh_diagonalization *layers, int axis)
 {
     const bh_axis *line = &layers->model->grid->axes[axis];
     for (int edge = 0; edge <= line->segment_count && line->active; edge++) {
@@ -52,7 +53,7 @@ static void mark_algebraic(bh_layers *layers, int axis)
 }
 
 /* The envelope of the rows, widened by the fill of an elimination without pivoting. */
-static void find_envelope(bh_layers *layers)
+static void find_envelope(bh_diagonalization *layers)
 {
     const bh_axis *line = &layers->model->grid->axes[layers->depth];
     for (int i = 0; i < line->count; i++) {
@@ -80,10 +81,11 @@ static void find_envelope(bh_layers *layers)
     }
 }
 
-bh_status bh_layers_create(bh_arena *arena, bh_model *model, bool with_flow, bh_layers *layers, bh_error *error)
+bh_status bh_diagonalization_create(bh_arena *arena, bh_model *model, bool with_flow, bh_diagonalization *layers,
+                                    bh_error *error)
 {
     const bh_grid *grid = model->grid;
-    *layers = (bh_layers){model, choose_depth(model, with_flow), with_flow};
+    *layers = (bh_diagonalization){model, choose_depth(model, with_flow), with_flow};
     int n = layers->shape[layers->depth] = grid->shape[layers->depth];
     layers->first = BH_NEW(arena, int, n);
     layers->end = BH_NEW(arena, int, n);
@@ -111,7 +113,7 @@ typedef struct {
     double mass, flow, end_conduction, conduction[BH_AXES];
 } layer_means;
 
-static layer_means average_layer(const bh_layers *layers, int segment, double shift)
+static layer_means average_layer(const bh_diagonalization *layers, int segment, double shift)
 {
     const bh_model *model = layers->model;
     layer_means sum = {0};
@@ -135,7 +137,7 @@ static layer_means average_layer(const bh_layers *layers, int segment, double sh
     return sum;
 }
 
-static void add_layer(bh_layers *layers, int s, double shift)
+static void add_layer(bh_diagonalization *layers, int s, double shift)
 {
     const bh_axis *line = &layers->model->grid->axes[layers->depth];
     const bh_segment *segment = &line->segments[s];
@@ -160,7 +162,7 @@ static void add_layer(bh_layers *layers, int s, double shift)
     }
 }
 
-static void add_faces(bh_layers *layers)
+static void add_faces(bh_diagonalization *layers)
 {
     const bh_axis *line = &layers->model->grid->axes[layers->depth];
     for (int side = 0; side < 2; side++) {
@@ -181,25 +183,25 @@ typedef struct {
     double *factors;
 } mode_group;
 
-static int group_count(const bh_layers *layers)
+static int group_count(const bh_diagonalization *layers)
 {
     return bh_stride(layers->shape, layers->depth) >= 64 * MODE_GROUPS ? MODE_GROUPS : 1;
 }
 
-static mode_group group_at(const bh_layers *layers, int item)
+static mode_group group_at(const bh_diagonalization *layers, int item)
 {
     int inner = bh_stride(layers->shape, layers->depth), groups = group_count(layers), slab = item / groups;
     return (mode_group){slab, inner * (item % groups) / groups, inner * (item % groups + 1) / groups, (size_t)inner,
                         layers->factors + slab * layers->offsets[layers->shape[layers->depth]] * inner};
 }
 
-static inline double *entry_of(const bh_layers *layers, const mode_group *g, int row, int column)
+static inline double *entry_of(const bh_diagonalization *layers, const mode_group *g, int row, int column)
 {
     return g->factors + (layers->offsets[row] + column - layers->first[row]) * g->stride;
 }
 
 /* The eigenvalues of each mode on the two lateral axes, in the work arrays. */
-static void list_eigenvalues(const bh_layers *layers)
+static void list_eigenvalues(const bh_diagonalization *layers)
 {
     int across[BH_AXES] = {layers->shape[0], layers->shape[1], layers->shape[2]};
     across[layers->depth] = 1;
@@ -213,7 +215,7 @@ static void list_eigenvalues(const bh_layers *layers)
 /* LU without pivoting, for all modes at once. The diagonal is stored as its reciprocal. */
 BH_KERNEL static double factor_groups(const void *context, int begin, int end)
 {
-    const bh_layers *layers = context;
+    const bh_diagonalization *layers = context;
     for (int item = begin; item < end; item++) {
         mode_group g = group_at(layers, item);
         const double *first_values = layers->work[0] + g.slab * g.stride,
@@ -249,7 +251,7 @@ BH_KERNEL static double factor_groups(const void *context, int begin, int end)
 }
 
 typedef struct {
-    const bh_layers *layers;
+    const bh_diagonalization *layers;
     double *modes;
 } substitution;
 
@@ -262,7 +264,7 @@ static inline void subtract_product(const mode_group *g, const double *entry, co
 
 BH_KERNEL static double substitute_groups(const void *context, int begin, int end)
 {
-    const bh_layers *layers = ((const substitution *)context)->layers;
+    const bh_diagonalization *layers = ((const substitution *)context)->layers;
     int n = layers->shape[layers->depth];
     for (int item = begin; item < end; item++) {
         mode_group g = group_at(layers, item);
@@ -282,13 +284,13 @@ BH_KERNEL static double substitute_groups(const void *context, int begin, int en
     return 0;
 }
 
-static void for_all_groups(const bh_layers *layers, bh_loop *loop, const void *context)
+static void for_all_groups(const bh_diagonalization *layers, bh_loop *loop, const void *context)
 {
     int slab = bh_stride(layers->shape, layers->depth) * layers->shape[layers->depth], groups = group_count(layers);
     bh_parallel(loop, context, bh_size(layers->shape) / slab * groups, slab / groups);
 }
 
-void bh_layers_factor(bh_layers *layers, double shift)
+void bh_diagonalization_factor(bh_diagonalization *layers, double shift)
 {
     const bh_axis *line = &layers->model->grid->axes[layers->depth];
     if (bh_size(layers->shape) == 0)
@@ -302,7 +304,7 @@ void bh_layers_factor(bh_layers *layers, double shift)
     for_all_groups(layers, factor_groups, layers);
 }
 
-void bh_layers_solve(bh_layers *layers, const double *b, double *x)
+void bh_diagonalization_solve(bh_diagonalization *layers, const double *b, double *x)
 {
     const bh_grid *grid = layers->model->grid;
     int shape[BH_AXES] = {grid->shape[0], grid->shape[1], grid->shape[2]}, axes[2] = {0}, count = 0;

@@ -1,9 +1,9 @@
-/* The Newton operator of the whole domain as if it were layered along one axis, the depth. Diagonalizing the other
+/* The Jacobian of the whole domain as if it were layered along one axis, the depth. Diagonalizing the other
  * axes leaves one banded system along the depth per pair of modes. For layered tissue this is the operator itself. */
 #ifndef BH_FAST_DIAGONALIZATION_H
 #define BH_FAST_DIAGONALIZATION_H
 
-#include "blocks/model/part.h"
+#include "blocks/model/model.h"
 
 /* One axis across the depth. Its algebraic nodes are eliminated, so there may be fewer modes than nodes. */
 typedef struct {
@@ -32,20 +32,21 @@ typedef struct {
     double *bands[BH_AXES]; /* [depth]: for mode zero; the others: per unit of that axis's eigenvalue */
     double *factors;        /* [slab][band entry][mode] */
     double *work[2];
-} bh_layers;
+} bh_diagonalization;
 
 /* The model must be linearized. */
-bh_status bh_layers_create(bh_arena *arena, bh_model *model, bool with_flow, bh_layers *layers, bh_error *error);
-void bh_layers_factor(bh_layers *layers, double shift);
+bh_status bh_diagonalization_create(bh_arena *arena, bh_model *model, bool with_flow, bh_diagonalization *layers,
+                                    bh_error *error);
+void bh_diagonalization_factor(bh_diagonalization *layers, double shift);
 
 /* On the nodes of the grid. b must be zero at fixed nodes, and at nodes that are algebraic on two axes. x is right but
  * for nodes that are algebraic on a lateral axis. */
-void bh_layers_solve(bh_layers *layers, const double *b, double *x);
+void bh_diagonalization_solve(bh_diagonalization *layers, const double *b, double *x);
 
 /* lateral.c */
 bh_mean_face bh_mean_face_of(const bh_model *model, bh_face face);
-bool bh_layer_keeps_end(const bh_layers *layers, int axis, int segment, int side);
-bh_status bh_lateral_create(bh_arena *arena, bh_layers *layers, int axis, bh_error *error);
+bool bh_layer_keeps_end(const bh_diagonalization *layers, int axis, int segment, int side);
+bh_status bh_lateral_create(bh_arena *arena, bh_diagonalization *layers, int axis, bh_error *error);
 double bh_block_mean(const bh_part *part, const bh_coefficient *coefficient);
 
 #endif

@@ -35,8 +35,8 @@ typedef struct {
 bh_status bh_segment_basis_create(bh_arena *arena, const bh_segment *segment, bh_segment_basis *basis, bh_error *error);
 
 /* For a two-dimensional part with lumped masses, constant properties and no flow. */
-bh_status bh_separable_interior(bh_arena *arena, const bh_part *part, const bool *fixed, const int axes[2],
-                                const bh_segment_basis *const bases[2], bh_interior **interior, bh_error *error);
+bh_status bh_diagonalized_interior(bh_arena *arena, const bh_part *part, const bool *fixed, const int axes[2],
+                                   const bh_segment_basis *const bases[2], bh_interior **interior, bh_error *error);
 
 /* For any set of unknowns. `places` is scratch with one entry per unknown, all -1. A `coarse` one solves to
  * about a percent. */

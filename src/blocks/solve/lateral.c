@@ -1,7 +1,6 @@
 /* The axes across the depth of a layered operator, and their eigenbases. */
 #include "base/dense.h"
 #include "base/vector.h"
-#include "blocks/model/term.h"
 #include "blocks/solve/fast_diagonalization.h"
 #include "linear/eigen.h"
 
@@ -36,7 +35,7 @@ bh_mean_face bh_mean_face_of(const bh_model *model, bh_face face)
 }
 
 /* The first block of the layer speaks for all. */
-bool bh_layer_keeps_end(const bh_layers *layers, int axis, int segment, int side)
+bool bh_layer_keeps_end(const bh_diagonalization *layers, int axis, int segment, int side)
 {
     const bh_grid *grid = layers->model->grid;
     int index[BH_AXES] = {0};
@@ -47,7 +46,8 @@ bool bh_layer_keeps_end(const bh_layers *layers, int axis, int segment, int side
 }
 
 /* Dense mass and stiffness of the whole axis, with rows and columns in the order of `places`. */
-static void assemble_axis(const bh_layers *layers, int axis, const int *places, double *mass, double *stiffness)
+static void assemble_axis(const bh_diagonalization *layers, int axis, const int *places, double *mass,
+                          double *stiffness)
 {
     const bh_model *model = layers->model;
     const bh_axis *line = &model->grid->axes[axis];
@@ -92,7 +92,8 @@ static double *cut(bh_arena *arena, const double *matrix, int n, int top, int ro
 
 /* With d differential and a algebraic nodes: K = Kdd - Kda Kaa^-1 Kad, M^-1 K = V L V^-1,
  * to_modes = V^-1 M^-1 [1, -Kda Kaa^-1] and from_modes = [1; -Kaa^-1 Kad] V. */
-static bh_status diagonalize(bh_arena *scratch, bh_layers *layers, int axis, const int *places, bh_error *error)
+static bh_status diagonalize(bh_arena *scratch, bh_diagonalization *layers, int axis, const int *places,
+                             bh_error *error)
 {
     bh_lateral *lateral = &layers->laterals[axis];
     int n = lateral->to_modes.columns, d = lateral->to_modes.rows, a = n - d;
@@ -127,7 +128,7 @@ static bh_status diagonalize(bh_arena *scratch, bh_layers *layers, int axis, con
     return BIOHEAT_OK;
 }
 
-bh_status bh_lateral_create(bh_arena *arena, bh_layers *layers, int axis, bh_error *error)
+bh_status bh_lateral_create(bh_arena *arena, bh_diagonalization *layers, int axis, bh_error *error)
 {
     bh_lateral *lateral = &layers->laterals[axis];
     int n = layers->model->grid->shape[axis], modes = 0, *places = BH_NEW(arena, int, n);

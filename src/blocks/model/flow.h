@@ -1,0 +1,16 @@
+/* The heat that a fully developed flow carries through a part. Where t is NULL, a pulsing flow has its mean. */
+#ifndef BH_FLOW_H
+#define BH_FLOW_H
+
+#include "blocks/model/model.h"
+
+/* Sets the part's stream, in the model's arena, and warns of a flow that ends or reverses. */
+bh_status bh_stream_create(bh_model *model, bh_part *part, bh_error *error);
+
+/* sum += rho c v du/dx, on local arrays. The part must have a stream along an axis of the grid. */
+void bh_advect(bh_workspace *work, const bh_part *part, const double *t, const double *u, double *sum);
+
+/* The watts that this stream brings in, less those that it takes out. */
+double bh_advected_power(const bh_part *part, const double *t, const double *u);
+
+#endif

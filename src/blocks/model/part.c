@@ -1,0 +1,74 @@
+/* Moving values between the state and the local arrays of a part. */
+#include "blocks/model/part.h"
+
+#include "base/parallel.h"
+
+typedef struct {
+    const bh_part *part;
+    double scale;
+    const double *from;
+    double *to;
+} transfer;
+
+/* Items are lines along the first axis; but for blood, the unknowns of a line are consecutive. */
+BH_KERNEL static double gather_lines(const void *context, int begin, int end)
+{
+    const transfer t = *(const transfer *)context;
+    int n = t.part->block->shape[0];
+    if (t.part->phase == BH_BLOOD_PHASE || n < 4)
+        for (int i = begin * n; i < end * n; i++)
+            t.to[i] = t.from[t.part->unknowns[i]];
+    else
+        for (int line = begin; line < end; line++) {
+            const double *from = t.from + t.part->unknowns[line * n];
+            double *to = t.to + line * n;
+#pragma omp simd
+            for (int i = 0; i < n; i++)
+                to[i] = from[i];
+        }
+    return 0;
+}
+
+BH_KERNEL static double scatter_lines(const void *context, int begin, int end)
+{
+    const transfer t = *(const transfer *)context;
+    int n = t.part->block->shape[0];
+    const double *volumes = t.part->block->volumes;
+    if (t.part->phase == BH_BLOOD_PHASE || n < 4)
+        for (int i = begin * n; i < end * n; i++)
+            t.to[t.part->unknowns[i]] += t.scale * volumes[i] * t.from[i];
+    else
+        for (int line = begin; line < end; line++) {
+            const double *from = t.from + line * n, *weights = volumes + line * n;
+            double *to = t.to + t.part->unknowns[line * n];
+#pragma omp simd
+            for (int i = 0; i < n; i++)
+                to[i] += t.scale * weights[i] * from[i];
+        }
+    return 0;
+}
+
+void bh_gather(const bh_part *part, const double *global, double *local)
+{
+    const int *shape = part->block->shape;
+    bh_parallel(gather_lines, &(transfer){part, 1, global, local}, shape[1] * shape[2], shape[0]);
+}
+
+void bh_scatter(const bh_part *part, double scale, const double *local, double *global)
+{
+    const int *shape = part->block->shape;
+    bh_parallel(scatter_lines, &(transfer){part, scale, local, global}, shape[1] * shape[2], shape[0]);
+}
+
+void bh_drop_end_rows(const bh_part *part, double *local)
+{
+    const int *shape = part->block->shape;
+    for (int axis = 0; axis < BH_AXES; axis++)
+        for (int side = 0, inner = bh_stride(shape, axis); side < 2; side++) {
+            if (part->keeps_end[axis][side])
+                continue;
+            for (int start = side * (shape[axis] - 1) * inner; start < part->block->count; start += shape[axis] * inner)
+                for (int s = 0; s < inner; s++)
+                    local[start + s] = 0;
+        }
+}

@@ -1,0 +1,154 @@
+/* What is reported along a flow, from the final fields: a vessel's equilibration length, and for porous tissue the
+ * surface temperature, the mean blood temperature and the Nusselt number. */
+#include "blocks/model/profiles.h"
+
+#include "physics/womersley.h"
+
+#include <math.h>
+
+/* The final fields. */
+typedef struct {
+    const bh_grid *grid;
+    const double *tissue, *blood;
+} temperatures;
+
+/* The heat transfer coefficient of the outer face at the inlet: infinite if fixed, NaN if it is not constant. */
+static double outer_transfer(const bh_scenario *scenario, const bh_block *block)
+{
+    double transfer = 0;
+    for (int i = 0; i < scenario->boundaries.count; i++) {
+        const bh_boundary *b = &scenario->boundaries.items[i];
+        if (b->face.axis != 0 || b->face.side != 1 || !bh_block_in_box(block, b->box, 0) || b->type == BH_FLUX)
+            continue;
+        if (b->type == BH_RADIATION || b->coefficient.variables || b->window.during.given)
+            transfer = NAN;
+        else if (b->type == BH_CONVECTION)
+            transfer = (isinf(transfer) ? 0 : transfer) + b->coefficient.constant;
+        else
+            transfer = b->type == BH_TEMPERATURE ? INFINITY : 0;
+    }
+    return transfer;
+}
+
+/* rho c v R / (2 U), where U puts the wall in series with the exact radial conductance of the tissue at the inlet. */
+static double equilibration_length(const bh_grid *grid, const bh_vessel *vessel)
+{
+    int index[BH_AXES] = {grid->axes[0].segment_count - 1, 0,
+                          vessel->mean_velocity > 0 ? 0 : grid->axes[2].segment_count - 1};
+    double beyond = outer_transfer(grid->scenario, bh_grid_block(grid, index)) * bh_axis_end(grid->scenario, 0, 1);
+    for (; index[0] >= 0; index[0]--) {
+        const bh_block *block = bh_grid_block(grid, index);
+        const bh_material *material = block->region->material;
+        double k = material->conductivity[0].constant;
+        if (k == 0 || (bh_material_variables(material) | bh_conductivity_variables(material)) ||
+            material->porous.node || block->region->flow.node)
+            return NAN;
+        double w = bh_perfusion_coefficient(grid->scenario, material, &(bh_point){0});
+        bh_shell shell = bh_bem_shell(block->segments[0]->low, block->segments[0]->high, sqrt(w / k));
+        beyond = w * shell.volumes[0] + 1 / (1 / (k * shell.conductance) + 1 / (w * shell.volumes[1] + beyond));
+    }
+    double resistance = 1 / vessel->heat_transfer + vessel->radius / beyond;
+    return vessel->density * vessel->specific_heat * fabs(vessel->mean_velocity) * vessel->radius * resistance / 2;
+}
+
+static bool is_perfused_pore(const bh_block *block, int along)
+{
+    return block->region->material->porous.node && block->region->flow.mean_velocity != 0 &&
+           block->region->flow.axis == along;
+}
+
+/* The heated face: the first across the flow with a flux, or else with any condition. */
+static int surface_side(const bh_scenario *scenario, int across)
+{
+    int side = scenario->grid.coordinates != BH_CARTESIAN, rank = 0;
+    for (const bh_boundary *b = scenario->boundaries.items; b < scenario->boundaries.items + scenario->boundaries.count;
+         b++) {
+        int its_rank = b->face.axis != across || b->type == BH_INSULATED || b->type == BH_OUTFLOW ? 0
+                       : b->type == BH_TEMPERATURE                                                ? 1
+                                                                                                  : 2;
+        side = its_rank > rank ? b->face.side : side;
+        rank = bh_max(rank, its_rank);
+    }
+    return side;
+}
+
+/* The flux into the two phases at the surface node of the line that starts at `start`. */
+static double surface_flux(const temperatures *fields, const bh_block *block, bh_face face, int start,
+                           const bh_point *point, double *k_blood)
+{
+    const bh_porous *porous = &block->region->material->porous;
+    const bh_segment *segment = block->segments[face.axis];
+    double k_tissue = (1 - porous->porosity) * bh_value_at(&block->region->material->conductivity[face.axis], point),
+           flux = 0;
+    *k_blood = porous->porosity * porous->blood_conductivity + porous->dispersion;
+    for (int j = 0; j < segment->count; j++) {
+        int node = start + (block->origin[face.axis] + j) * bh_stride(fields->grid->shape, face.axis);
+        flux += bh_matrix_entry(&segment->end_flux, face.side, j) *
+                (k_tissue * (fields->tissue[node] - point->temperature) +
+                 *k_blood * (fields->blood[node] - point->temperature));
+    }
+    return flux * segment->volumes[face.side ? segment->count - 1 : 0] / segment->areas[face.side];
+}
+
+/* Nu = q 2D / (k_blood (surface - mean blood)), with D the depth that blood flows through. */
+static void profile_station(const temperatures *fields, const bh_porous_profile *profile, bh_face face, int station)
+{
+    const bh_grid *grid = fields->grid;
+    const bh_axis *across = &grid->axes[face.axis];
+    int index[BH_AXES] = {0}, start = station * bh_stride(grid->shape, profile->axis),
+        stride = bh_stride(grid->shape, face.axis);
+    double carried = 0, heat = 0, depth = 0, k_blood;
+    bh_point point = {.temperature = fields->tissue[start + face.side * (across->count - 1) * stride]};
+    point.x[profile->axis] = grid->axes[profile->axis].nodes[station];
+    point.x[face.axis] = bh_axis_end(grid->scenario, face.axis, face.side);
+    index[profile->axis] = bh_axis_segment_at(&grid->axes[profile->axis], point.x[profile->axis]);
+    for (index[face.axis] = 0; index[face.axis] < across->segment_count; index[face.axis]++) {
+        const bh_block *block = bh_grid_block(grid, index);
+        const bh_segment *segment = block->segments[face.axis];
+        for (int j = 0; j < segment->count && is_perfused_pore(block, profile->axis); j++) {
+            double flow = segment->quadrature[j] * bh_mean_velocity(grid->scenario, block->region, segment->nodes[j]);
+            carried += flow;
+            heat += flow * fields->blood[start + (block->origin[face.axis] + j) * stride];
+        }
+        depth += is_perfused_pore(block, profile->axis) ? segment->high - segment->low : 0;
+    }
+    index[face.axis] = face.side * (across->segment_count - 1);
+    const bh_block *outermost = bh_grid_block(grid, index);
+    double excess = point.temperature - heat / carried,
+           flux = surface_flux(fields, outermost, face, start, &point, &k_blood);
+    profile->surface_temperature[station] = point.temperature;
+    profile->mean_blood_temperature[station] = heat / carried;
+    profile->nusselt[station] =
+        is_perfused_pore(outermost, profile->axis) && fabs(excess) > 1e-6 ? 2 * depth * flux / (k_blood * excess) : NAN;
+}
+
+static bh_status profile_pores(bh_arena *arena, const temperatures *fields, int along, bh_porous_profile *profile,
+                               bh_error *error)
+{
+    const bh_scenario *scenario = fields->grid->scenario;
+    int count = fields->grid->shape[along], across = bh_axis_across(scenario, along);
+    *profile = (bh_porous_profile){along, BH_NEW(arena, double, count), BH_NEW(arena, double, count),
+                                   BH_NEW(arena, double, count)};
+    BH_TRY(bh_arena_status(arena, error));
+    for (int station = 0; station < count; station++)
+        profile_station(fields, profile, (bh_face){across, surface_side(scenario, across)}, station);
+    return BIOHEAT_OK;
+}
+
+bh_status bh_find_flow_profiles(bh_arena *arena, const bh_grid *grid, const double *tissue, const double *blood,
+                                bh_flow_profiles *profiles, bh_error *error)
+{
+    const bh_scenario *scenario = grid->scenario;
+    for (const bh_vessel *v = scenario->vessels.items; v < scenario->vessels.items + scenario->vessels.count; v++) {
+        /* A perfusing vessel does not warm the tissue beside it, so its wall is the only resistance. */
+        double wall_alone = v->density * v->specific_heat * fabs(v->mean_velocity) * v->radius / (2 * v->heat_transfer);
+        profiles->equilibration_length[v->coupling] =
+            v->coupling == BH_WALL ? equilibration_length(grid, v) : wall_alone;
+    }
+    for (int i = 0; i < grid->block_count && scenario->dimensions == 2; i++) {
+        int along = grid->blocks[i].region->flow.axis;
+        if (is_perfused_pore(&grid->blocks[i], along))
+            return profile_pores(arena, &(temperatures){grid, tissue, blood}, along, &profiles->porous, error);
+    }
+    return BIOHEAT_OK;
+}

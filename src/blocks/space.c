@@ -1,0 +1,148 @@
+/* Presents a grid through the interface of a space. */
+#include "blocks/space.h"
+
+#include "blocks/grid/level_set.h"
+#include "blocks/grid/sample.h"
+
+#include <math.h>
+
+/* The highest degree to which refinement raises a Chebyshev segment before it cuts it. Waves get a lower limit, since
+ * the crowded end nodes of a high degree carry modes that only short steps keep stable. */
+enum { HIGHEST_DEGREE = 24, HIGHEST_DEGREE_FOR_WAVES = 15 };
+
+typedef struct {
+    bh_space base;
+    const bh_grid *grid;
+    int line_axis; /* of a line */
+} grid_space;
+
+const bh_grid *bh_grid_of(const bh_space *space)
+{
+    return ((const grid_space *)space)->grid;
+}
+
+static bh_status functional_at(const bh_space *space, bh_arena *arena, const double x[BH_AXES],
+                               bh_functional *functional, bh_error *error)
+{
+    return bh_functional_at(arena, bh_grid_of(space), x, functional, error);
+}
+
+static double sample_point(const bh_space *space, const double *field, const double x[BH_AXES])
+{
+    return bh_sample_point(bh_grid_of(space), field, x);
+}
+
+static bh_status sample_lattice(const bh_space *space, const double *field, const bh_lattice *lattice, double *values,
+                                bh_error *error)
+{
+    return bh_sample_lattice(bh_grid_of(space), field, lattice, values, error);
+}
+
+static const bh_tile *tile_at(const bh_space *space, const double x[BH_AXES])
+{
+    const bh_grid *grid = bh_grid_of(space);
+    int index[BH_AXES];
+    for (int axis = 0; axis < BH_AXES; axis++)
+        index[axis] = bh_axis_segment_at(&grid->axes[axis], x[axis]);
+    return &space->tiles[bh_grid_block(grid, index) - grid->blocks];
+}
+
+static bh_status measure_level_set(const bh_space *space, const bh_tile *tile, const double *local, bh_level_set *set,
+                                   bh_error *error)
+{
+    const bh_grid *grid = bh_grid_of(space);
+    return bh_block_level_set(grid, &grid->blocks[tile - space->tiles], local, set, error);
+}
+
+/* Half as many nodes again: by a higher degree while that is modest, and then by more blocks. */
+static int refine(const bh_space *space, int axis, int index, bool waves, double *intervals)
+{
+    const bh_grid *grid = bh_grid_of(space);
+    const bh_segment *segment = &grid->axes[axis].segments[index];
+    double given = segment->count - 1, highest = waves ? HIGHEST_DEGREE_FOR_WAVES : HIGHEST_DEGREE;
+    if (!segment->scheme->collocates) {
+        *intervals = ceil(given * (segment->scheme->order > 2 && grid->scenario->dimensions > 1 ? 1.5 : 2));
+        return 1;
+    }
+    double wanted = fmax(ceil(1.5 * given), given + 4);
+    int pieces = (int)ceil(wanted / highest);
+    *intervals = fmax(ceil(wanted / pieces), pieces == 2 ? fmin(given - 2, highest - 3) : 0);
+    return pieces;
+}
+
+static bh_space_axis present_axis(const bh_grid *grid, int slot)
+{
+    const bh_scenario *scenario = grid->scenario;
+    const bh_axis *axis = &grid->axes[slot];
+    return (bh_space_axis){.active = axis->active,
+                           .count = axis->count,
+                           .nodes = axis->nodes,
+                           .segment_count = axis->segment_count,
+                           .edges = axis->edges,
+                           .first_node = axis->first_node,
+                           .method = slot == scenario->march_axis ? "stations"
+                                                                  : bh_scheme_names[scenario->grid.axes[slot].scheme],
+                           .spectral = axis->segments->scheme->collocates,
+                           .most_intervals = axis->segments->scheme->max_intervals};
+}
+
+static bh_tile present_block(const bh_grid *grid, const bh_block *block)
+{
+    bh_tile tile = {.region = (int)(block->region - grid->scenario->regions.items),
+                    .count = block->count,
+                    .volume = bh_block_volume(block)};
+    for (int axis = 0; axis < BH_AXES; axis++) {
+        tile.segments[axis] = block->index[axis];
+        tile.origin[axis] = block->origin[axis];
+        tile.shape[axis] = block->shape[axis];
+        tile.low[axis] = block->segments[axis]->low;
+        tile.high[axis] = block->segments[axis]->high;
+    }
+    return tile;
+}
+
+const bh_space *bh_grid_space(bh_arena *arena, const bh_grid *grid)
+{
+    static const bh_space_ops ops = {functional_at, sample_point, sample_lattice, tile_at, measure_level_set, refine};
+    grid_space *space = BH_NEW(arena, grid_space, 1);
+    bh_tile *tiles = BH_NEW(arena, bh_tile, grid->block_count);
+    if (!space || !tiles)
+        return NULL;
+    *space = (grid_space){
+        {&ops, &bh_serial, grid->scenario->axis_names, .count = grid->count, tiles, grid->block_count}, grid};
+    for (int axis = 0; axis < BH_AXES; axis++) {
+        space->base.axes[axis] = present_axis(grid, axis);
+        space->base.shape[axis] = grid->shape[axis];
+    }
+    for (int i = 0; i < grid->block_count; i++)
+        tiles[i] = present_block(grid, &grid->blocks[i]);
+    return &space->base;
+}
+
+static bh_status functional_on_line(const bh_space *space, bh_arena *arena, const double x[BH_AXES],
+                                    bh_functional *functional, bh_error *error)
+{
+    int axis = ((const grid_space *)space)->line_axis;
+    bh_weights along;
+    bh_axis_weights(&bh_grid_of(space)->axes[axis], x[axis], &along);
+    *functional = (bh_functional){along.count, BH_NEW(arena, int, along.count), BH_NEW(arena, double, along.count)};
+    BH_TRY(bh_arena_status(arena, error));
+    for (int i = 0; i < along.count; i++) {
+        functional->nodes[i] = along.first + i;
+        functional->weights[i] = along.weights[i];
+    }
+    return BIOHEAT_OK;
+}
+
+const bh_space *bh_line_space(bh_arena *arena, const bh_grid *grid, int axis)
+{
+    static const bh_space_ops ops = {functional_on_line};
+    grid_space *space = BH_NEW(arena, grid_space, 1);
+    if (!space)
+        return NULL;
+    *space =
+        (grid_space){{&ops, &bh_serial, grid->scenario->axis_names, .shape = {1, 1, 1}, grid->shape[axis]}, grid, axis};
+    space->base.axes[axis] = present_axis(grid, axis);
+    space->base.shape[axis] = grid->shape[axis];
+    return &space->base;
+}

@@ -1,0 +1,9 @@
+/* CVODE: backward differentiation formulas on the system as an ODE. */
+#ifndef BH_CVODE_H
+#define BH_CVODE_H
+
+#include "integrate/stepper.h"
+
+bh_stepper_maker bh_cvode_stepper;
+
+#endif

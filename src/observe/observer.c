@@ -1,0 +1,63 @@
+/* The list of observers, and the calls that go through it. */
+#include "observe/observer.h"
+
+void *bh_add_observer(bh_observers *observers, size_t size, bh_observer hooks)
+{
+    bh_observer *observer = bh_allocate(observers->arena, 1, size);
+    if (!observer)
+        return NULL;
+    *observer = hooks;
+    *(observers->last ? &observers->last->next : &observers->first) = observer;
+    return observers->last = observer;
+}
+
+bh_status bh_observers_status(const bh_observers *observers, bh_error *error)
+{
+    BH_TRY(bh_arena_status(observers->problem->arena, error));
+    return bh_arena_status(observers->arena, error);
+}
+
+/* One rank may fail alone, for instance on a file, and the others must not go on to wait for it. */
+static bh_status agree(const bh_observers *observers, bh_status status, bh_error *error)
+{
+    return bh_agree(observers->problem->system->communicator, status, error);
+}
+
+bh_status bh_observers_begin(const bh_observers *observers, const bh_state *state, bh_error *error)
+{
+    for (bh_observer *observer = observers->first; observer; observer = observer->next)
+        if (observer->begin)
+            BH_TRY(agree(observers, observer->begin(observer, state, error), error));
+    return BIOHEAT_OK;
+}
+
+bh_status bh_observers_step(const bh_observers *observers, const bh_step *step, bh_error *error)
+{
+    for (bh_observer *observer = observers->first; observer; observer = observer->next)
+        if (observer->step)
+            BH_TRY(agree(observers, observer->step(observer, step, error), error));
+    return BIOHEAT_OK;
+}
+
+bh_status bh_observers_panel(const bh_observers *observers, const bh_panel *panel, bh_error *error)
+{
+    for (bh_observer *observer = observers->first; observer; observer = observer->next)
+        if (observer->panel)
+            BH_TRY(agree(observers, observer->panel(observer, panel, error), error));
+    return BIOHEAT_OK;
+}
+
+bh_status bh_observers_finish(const bh_observers *observers, const bh_ending *ending, bh_error *error)
+{
+    for (bh_observer *observer = observers->first; observer; observer = observer->next)
+        if (observer->finish)
+            BH_TRY(agree(observers, observer->finish(observer, ending, error), error));
+    return agree(observers, bh_arena_status(observers->problem->arena, error), error);
+}
+
+void bh_observers_sample(const bh_observers *observers, const bh_step *step, double t, const double *y)
+{
+    for (bh_observer *observer = observers->first; observer; observer = observer->next)
+        if (observer->sample)
+            observer->sample(observer, step, t, y);
+}

@@ -1,0 +1,87 @@
+/* A step gets as many equal panels as its largest change of temperature calls for, and dense output fills them. */
+#include "observe/panels.h"
+
+#include "base/vector.h"
+
+#include <math.h>
+
+/* With at most this change in a panel, Simpson's rule integrates the dose rate to 5e-4 or better. */
+static const double KELVIN_PER_PANEL = 0.8;
+
+enum {
+    MOST_PANELS = 200,     /* in a step; it bounds the work where a temperature runs away */
+    PANELS_PER_RUN = 100,  /* at least, so that curves are smooth where that is cheap, */
+    CHEAP_UNKNOWNS = 20000 /* which it is below this size */
+};
+
+typedef struct {
+    bh_observer base;
+    bh_observers *observers;
+    bool is_cheap;
+    double *start, *middle, *end;
+} walker;
+
+static bh_status begin(bh_observer *observer, const bh_state *state, bh_error *error)
+{
+    (void)error;
+    walker *self = (walker *)observer;
+    const bh_system *system = self->observers->problem->system;
+    bh_copy(system->core, state->y, self->start);
+    self->observers->latest = self->start;
+    self->is_cheap = bh_sum(system->communicator, system->core) < CHEAP_UNKNOWNS;
+    if (system->clock.start_is_solution)
+        bh_observers_sample(self->observers, &(bh_step){0}, 0, state->y);
+    return BIOHEAT_OK;
+}
+
+static bh_status cross_panel(walker *self, const bh_step *step, double from, double to, bh_error *error)
+{
+    double middle = from + (to - from) / 2, *used = self->start;
+    BH_TRY(bh_step_interpolate(step, middle, self->middle, error));
+    BH_TRY(bh_step_interpolate(step, to, self->end, error));
+    if (!step->jump)
+        bh_observers_sample(self->observers, step, middle, self->middle);
+    bh_observers_sample(self->observers, step, to, self->end);
+    BH_TRY(
+        bh_observers_panel(self->observers, &(bh_panel){step, from, to, self->start, self->middle, self->end}, error));
+    self->observers->latest = self->start = self->end;
+    self->end = used;
+    return BIOHEAT_OK;
+}
+
+static int count_panels(walker *self, const bh_step *step)
+{
+    const bh_system *system = self->observers->problem->system;
+    const bh_field *tissue = bh_tissue(system);
+    if (step->jump)
+        return 1;
+    bh_combine(tissue->space->count, 1, step->y + tissue->first, -1, self->start + tissue->first, self->middle);
+    double wanted = bh_max_norm(system->communicator, tissue->space->count, self->middle) / KELVIN_PER_PANEL;
+    if (self->is_cheap)
+        wanted = fmax(wanted, PANELS_PER_RUN * (step->end - step->start) / system->clock.span);
+    return 1 + (int)fmin(wanted, MOST_PANELS);
+}
+
+static bh_status step(bh_observer *observer, const bh_step *taken, bh_error *error)
+{
+    walker *self = (walker *)observer;
+    double length = taken->end - taken->start;
+    int panels = count_panels(self, taken);
+    for (int panel = 0; panel < panels; panel++) {
+        double to = panel + 1 == panels ? taken->end : taken->start + length * (panel + 1) / panels;
+        BH_TRY(cross_panel(self, taken, taken->start + length * panel / panels, to, error));
+    }
+    return BIOHEAT_OK;
+}
+
+bh_status bh_observe_panels(bh_observers *observers, bh_error *error)
+{
+    int n = observers->problem->system->core;
+    walker *self = bh_add_observer(observers, sizeof *self, (bh_observer){begin, step});
+    BH_TRY(bh_observers_status(observers, error));
+    self->observers = observers;
+    self->start = BH_NEW(observers->arena, double, n);
+    self->middle = BH_NEW(observers->arena, double, n);
+    self->end = BH_NEW(observers->arena, double, n);
+    return bh_observers_status(observers, error);
+}

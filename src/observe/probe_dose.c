@@ -1,0 +1,92 @@
+/* The parabola through a probe's three temperatures in a panel is followed in short pieces by Simpson's rule, which
+ * also resolves the kink of the dose rate at 43 C. A crossing is interpolated linearly within its piece. */
+#include "observe/probe_dose.h"
+
+#include "physics/dose.h"
+
+#include <math.h>
+
+/* So many pieces per kelvin keep a piece's dose rate within a few percent; a panel of 2 K has them all. */
+enum { PIECES_PER_KELVIN = 32, MOST_PIECES = 64 };
+
+/* The logarithm of the rate of damage saturates here, well short of overflow at 709. */
+static const double LARGEST_LOGARITHM = 600;
+
+typedef struct {
+    bh_observer base;
+    const bh_scenario *scenario;
+    const bh_probe_readings *probes;
+    const bh_arrhenius **constants; /* per probe; NULL where there are none */
+    bh_probe_dose *doses;
+} probe_dosimeter;
+
+/* Where a quantity went from `before` to `after` within the time from t on, sets when it first reached the level. */
+static void note_crossing(double *when, double level, double before, double after, double t, double length)
+{
+    if (isnan(*when) && after >= level)
+        *when = t + (before >= level ? 0 : length * (level - before) / (after - before));
+}
+
+static void advance_probe(probe_dosimeter *self, int probe, double t, double length, const double celsius[3])
+{
+    const bh_scenario *scenario = self->scenario;
+    const bh_arrhenius *arrhenius = self->constants[probe];
+    bh_probe_dose *out = &self->doses[probe];
+    double slope = 4 * celsius[1] - 3 * celsius[0] - celsius[2], bend = 2 * (celsius[0] - 2 * celsius[1] + celsius[2]);
+    int pieces = 1 + (int)fmin(MOST_PIECES - 1, PIECES_PER_KELVIN * (fabs(slope) + fabs(bend)));
+    double short_length = length / pieces;
+    for (int piece = 0; piece < pieces; piece++) {
+        double dose = out->cem43, damage = out->arrhenius, ends[3];
+        for (int k = 0; k < 3; k++) {
+            double s = (piece + k / 2.0) / pieces, seconds = short_length * (k == 1 ? 4 : 1) / 6;
+            ends[k] = celsius[0] + s * (slope + s * bend);
+            out->cem43 += seconds / 60 * bh_cem43_rate(ends[k]);
+            if (arrhenius)
+                out->arrhenius += seconds * exp(fmin(bh_log_damage_rate(arrhenius, ends[k]), LARGEST_LOGARITHM));
+        }
+        double from = t + piece * short_length;
+        note_crossing(&out->time_to_threshold, scenario->probes.items[probe].threshold, ends[0], ends[2], from,
+                      short_length);
+        note_crossing(&out->time_to_lesion, scenario->dose.cem43_threshold, dose, out->cem43, from, short_length);
+        note_crossing(&out->time_to_damage, scenario->dose.damage_threshold, damage, out->arrhenius, from,
+                      short_length);
+    }
+}
+
+static bh_status cross_panel(bh_observer *observer, const bh_panel *panel, bh_error *error)
+{
+    (void)error;
+    probe_dosimeter *self = (probe_dosimeter *)observer;
+    double *const *recent = self->probes->recent;
+    for (int i = 0; i < self->scenario->probes.count; i++) {
+        double celsius[] = {recent[0][i], recent[1][i], recent[2][i]};
+        if (panel->step->jump)
+            celsius[0] = celsius[1] = celsius[2];
+        advance_probe(self, i, panel->from, panel->to - panel->from, celsius);
+    }
+    return BIOHEAT_OK;
+}
+
+bh_status bh_observe_probe_doses(bh_observers *observers, const bh_probe_readings *probes, bh_probe_dose **doses,
+                                 bh_error *error)
+{
+    const bh_problem *problem = observers->problem;
+    const bh_scenario *scenario = problem->scenario;
+    const bh_space *space = bh_tissue(problem->system)->space;
+    *doses = NULL;
+    if (!problem->system->clock.is_time)
+        return BIOHEAT_OK;
+    probe_dosimeter *self = bh_add_observer(observers, sizeof *self, (bh_observer){.panel = cross_panel});
+    const bh_arrhenius **constants = BH_NEW(observers->arena, const bh_arrhenius *, scenario->probes.count);
+    *doses = BH_NEW(problem->arena, bh_probe_dose, scenario->probes.count);
+    BH_TRY(bh_observers_status(observers, error));
+    *self = (probe_dosimeter){self->base, scenario, probes, constants, *doses};
+    for (int i = 0; i < scenario->probes.count; i++) {
+        const bh_tile *tile = space->ops->tile_at(space, scenario->probes.items[i].x);
+        int region = (int)bh_maximum(space->communicator, tile ? tile->region : 0);
+        const bh_arrhenius *own = &scenario->regions.items[region].material->arrhenius;
+        constants[i] = own->node ? own : NULL;
+        self->doses[i] = (bh_probe_dose){0, own->node ? 0 : NAN, NAN, NAN, NAN};
+    }
+    return BIOHEAT_OK;
+}

@@ -1,0 +1,41 @@
+/* What a run found: the records of all observers, side by side. Each observer knows its own record only. The whole is
+ * for those who present or compare runs. */
+#ifndef BH_RESULT_H
+#define BH_RESULT_H
+
+#include "integrate/statistics.h"
+#include "observe/dose.h"
+#include "observe/fields.h"
+#include "observe/peak.h"
+#include "observe/probe_dose.h"
+
+/* What solver.accuracy achieved. */
+typedef struct {
+    double estimate; /* NaN if it was not asked for */
+    int refinements;
+    const char *shortfall; /* NULL if it was met */
+} bh_accuracy;
+
+/* All of it lives in the problem's arena. */
+typedef struct {
+    bh_problem problem;
+    bh_ending ending;
+    bh_snapshot fields;
+    bh_probe_readings probes;
+    bh_probe_dose *probe_doses;
+    bh_energy energy;
+    bh_resolution resolution;
+    bh_history history;
+    bh_peak peak;
+    bh_dose_record dose;
+    bh_flow_profiles flow;
+    bh_accuracy accuracy;
+    bh_statistics statistics;
+    long unknowns; /* of all ranks */
+    double seconds;
+} bh_result;
+
+/* Adds every observer that measures, each with its record in the result, to an empty list. */
+bh_status bh_observe_all(bh_observers *observers, bh_result *result, bh_error *error);
+
+#endif

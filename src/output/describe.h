@@ -1,0 +1,20 @@
+/* A problem and its result in a few lines for people. */
+#ifndef BH_DESCRIBE_H
+#define BH_DESCRIBE_H
+
+#include "base/text.h"
+#include "observe/result.h"
+
+/* Appends the size and the settings of a problem; collective. */
+void bh_describe_problem(const bh_problem *problem, bh_text *out);
+
+/* Appends the closing lines of a run. */
+void bh_describe_result(const bh_result *result, bh_text *out);
+
+/* "newton" for a steady run, and otherwise the name of its integrator. */
+const char *bh_integrator_name(const bh_scenario *scenario);
+
+/* The unit in which volumes of this grid are shown, and the factor from SI to it. */
+const char *bh_volume_unit(const bh_scenario *scenario, double *factor);
+
+#endif

@@ -1,0 +1,88 @@
+/* The rates of thermal dose and damage. Both are powers of two, so one vectorized exp2 serves whole fields. */
+#include "physics/dose.h"
+
+#include "base/parallel.h"
+#include "formula/units.h"
+
+#include <math.h>
+#include <stdint.h>
+#include <string.h>
+
+/* The exponent saturates here, so that a sum of many such powers stays well short of overflow at 2^1024. */
+static const double LARGEST_EXPONENT = 900;
+
+/* A temperature that an unstable run has driven below this many kelvins is taken as this, so that 1 / T is positive. */
+static const double LEAST_KELVIN = 1;
+
+/* 2^x to 1e-10, as 2^round(x) from the bits of the exponent times the [4/4] Pade approximant of exp for the rest. */
+static inline double fast_exp2(double x)
+{
+    const double shifter = 0x1.8p52; /* adding it leaves round(x) in the low bits */
+    x = x < -LARGEST_EXPONENT ? -LARGEST_EXPONENT : x;
+    x = x > LARGEST_EXPONENT ? LARGEST_EXPONENT : x;
+    double shifted = x + shifter, f = (x - (shifted - shifter)) * M_LN2, square = f * f, power;
+    uint64_t bits;
+    memcpy(&bits, &shifted, sizeof bits);
+    bits = (bits + 1023) << 52; /* the bias and the place of a double's exponent */
+    memcpy(&power, &bits, sizeof bits);
+    double even = 1680 + square * (180 + square), odd = f * (840 + 20 * square);
+    return power * (even + odd) / (even - odd);
+}
+
+static inline double cem43_rate(double celsius)
+{
+    return fast_exp2(celsius < 43 ? 2 * (celsius - 43) : celsius - 43);
+}
+
+double bh_cem43_rate(double celsius)
+{
+    return cem43_rate(celsius);
+}
+
+double bh_log_damage_rate(const bh_arrhenius *arrhenius, double celsius)
+{
+    return log(arrhenius->frequency_factor) -
+           arrhenius->activation_energy / (BH_GAS_CONSTANT * fmax(celsius + BH_ZERO_CELSIUS, LEAST_KELVIN));
+}
+
+typedef struct {
+    bh_exposure exposure;
+    double *sums;
+    double log2_factor, barrier; /* the rate of damage is 2^(log2_factor - barrier / kelvin) */
+} batch;
+
+enum { COST_OF_EXP2 = 2 }; /* in items of a plain vector loop; it decides when threads pay */
+
+BH_KERNEL static double add_cem43(const void *context, int begin, int end)
+{
+    const batch b = *(const batch *)context;
+    double minutes = b.exposure.seconds / 60;
+#pragma omp simd
+    for (int i = begin; i < end; i++)
+        b.sums[i] += minutes * cem43_rate(b.exposure.reference + b.exposure.rises[i]);
+    return 0;
+}
+
+BH_KERNEL static double add_damage(const void *context, int begin, int end)
+{
+    const batch b = *(const batch *)context;
+#pragma omp simd
+    for (int i = begin; i < end; i++) {
+        double kelvin = b.exposure.reference + BH_ZERO_CELSIUS + b.exposure.rises[i];
+        kelvin = kelvin > LEAST_KELVIN ? kelvin : LEAST_KELVIN;
+        b.sums[i] += b.exposure.seconds * fast_exp2(b.log2_factor - b.barrier / kelvin);
+    }
+    return 0;
+}
+
+void bh_add_cem43(const bh_exposure *exposure, double *cem43)
+{
+    bh_parallel(add_cem43, &(batch){*exposure, cem43}, exposure->count, COST_OF_EXP2);
+}
+
+void bh_add_damage(const bh_exposure *exposure, const bh_arrhenius *arrhenius, double *damage)
+{
+    batch b = {*exposure, damage, log2(arrhenius->frequency_factor),
+               arrhenius->activation_energy / (BH_GAS_CONSTANT * M_LN2)};
+    bh_parallel(add_damage, &b, exposure->count, COST_OF_EXP2);
+}

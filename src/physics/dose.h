@@ -1,0 +1,25 @@
+/* The two laws of thermal injury. The thermal dose CEM43 grows by R^(43 - T) equivalent minutes per minute, with R =
+ * 1/4 below 43 C and 1/2 above. Arrhenius damage grows by A exp(-E / (R T)) per second. */
+#ifndef BH_PHYSICS_DOSE_H
+#define BH_PHYSICS_DOSE_H
+
+#include "scenario/scenario.h"
+
+/* R^(43 - T) for a temperature in Celsius. */
+double bh_cem43_rate(double celsius);
+
+/* The natural logarithm of the rate of damage, which stays finite where the rate would overflow. */
+double bh_log_damage_rate(const bh_arrhenius *arrhenius, double celsius);
+
+/* Temperatures of `reference` + rises[i] Celsius, held for so many seconds. */
+typedef struct {
+    int count;
+    const double *rises;
+    double reference, seconds;
+} bh_exposure;
+
+/* Adds the exposure's dose, in minutes, or its damage to an array with one entry for each of its temperatures. */
+void bh_add_cem43(const bh_exposure *exposure, double *cem43);
+void bh_add_damage(const bh_exposure *exposure, const bh_arrhenius *arrhenius, double *damage);
+
+#endif

@@ -1,0 +1,70 @@
+/* Collective operations, built from a communicator's reduction and broadcast. */
+#include "system/communicator.h"
+
+#include "base/vector.h"
+
+#include <math.h>
+
+const bh_communicator bh_serial = {.rank = 0, .size = 1};
+
+void bh_sum_each(const bh_communicator *communicator, int count, double *values)
+{
+    if (communicator->size > 1)
+        communicator->reduce(communicator, BH_REDUCE_SUM, count, values);
+}
+
+double bh_sum(const bh_communicator *communicator, double value)
+{
+    bh_sum_each(communicator, 1, &value);
+    return value;
+}
+
+double bh_maximum(const bh_communicator *communicator, double value)
+{
+    if (communicator->size > 1)
+        communicator->reduce(communicator, BH_REDUCE_MAXIMUM, 1, &value);
+    return value;
+}
+
+/* The lowest rank that volunteers, or the number of ranks if none does. */
+static int first_volunteer(const bh_communicator *communicator, bool volunteers)
+{
+    return -(int)bh_maximum(communicator, volunteers ? -communicator->rank : -communicator->size);
+}
+
+void bh_share_largest(const bh_communicator *communicator, double key, void *record, size_t length)
+{
+    if (communicator->size == 1)
+        return;
+    int root = first_volunteer(communicator, key == bh_maximum(communicator, key));
+    communicator->broadcast(communicator, root % communicator->size, record, length); /* rank 0 if all keys are NaN */
+}
+
+bh_status bh_agree(const bh_communicator *communicator, bh_status status, bh_error *error)
+{
+    if (communicator->size == 1)
+        return status;
+    int root = first_volunteer(communicator, status != BIOHEAT_OK);
+    if (root == communicator->size)
+        return BIOHEAT_OK;
+    communicator->broadcast(communicator, root, &status, sizeof status);
+    communicator->broadcast(communicator, root, error, sizeof *error);
+    return status;
+}
+
+double bh_rms_norm(const bh_communicator *communicator, int n, const double *x, const double *weights)
+{
+    double sums[] = {bh_weighted_squares(n, x, weights), n};
+    bh_sum_each(communicator, BH_LENGTH(sums), sums);
+    return sqrt(sums[0] / sums[1]);
+}
+
+double bh_max_norm(const bh_communicator *communicator, int n, const double *x)
+{
+    return bh_maximum(communicator, bh_largest_magnitude(n, x));
+}
+
+double bh_inner_product(const bh_communicator *communicator, int n, const double *x, const double *y)
+{
+    return bh_sum(communicator, bh_dot(n, x, y));
+}

@@ -1,0 +1,46 @@
+/* The processes that share one problem. Each holds a part of every vector and field, so whatever depends on all of it,
+ * a sum, a maximum or the decision to stop, is found here. Every function is collective: all ranks call it, in the same
+ * order, and all get the same answer. */
+#ifndef BH_COMMUNICATOR_H
+#define BH_COMMUNICATOR_H
+
+#include "base/status.h"
+
+typedef enum { BH_REDUCE_SUM, BH_REDUCE_MAXIMUM } bh_reduction;
+
+typedef struct bh_communicator {
+    int rank, size;
+
+    /* Replaces each value by its sum or maximum over the ranks. Neither function is called if there is one rank. */
+    void (*reduce)(const struct bh_communicator *communicator, bh_reduction reduction, int count, double *values);
+
+    /* Copies the bytes of the rank `root` to all others. */
+    void (*broadcast)(const struct bh_communicator *communicator, int root, void *bytes, size_t length);
+} bh_communicator;
+
+/* A single process. */
+extern const bh_communicator bh_serial;
+
+/* Replaces each value by its sum over the ranks. */
+void bh_sum_each(const bh_communicator *communicator, int count, double *values);
+
+/* The sum and the maximum of one value over the ranks. */
+double bh_sum(const bh_communicator *communicator, double value);
+double bh_maximum(const bh_communicator *communicator, double value);
+
+/* Gives all ranks the record, such as a place, of the rank with the largest key; of the lowest such rank in a tie. */
+void bh_share_largest(const bh_communicator *communicator, double key, void *record, size_t length);
+
+/* BIOHEAT_OK if all ranks succeeded. Otherwise all get the status and the message of the lowest rank that failed. */
+bh_status bh_agree(const bh_communicator *communicator, bh_status status, bh_error *error);
+
+/* sqrt(mean((x weights)^2)) over the entries of all ranks; this rank has n of them. */
+double bh_rms_norm(const bh_communicator *communicator, int n, const double *x, const double *weights);
+
+/* The largest magnitude among the entries of all ranks. */
+double bh_max_norm(const bh_communicator *communicator, int n, const double *x);
+
+/* The dot product over the entries of all ranks. */
+double bh_inner_product(const bh_communicator *communicator, int n, const double *x, const double *y);
+
+#endif

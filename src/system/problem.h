@@ -1,0 +1,21 @@
+/* A problem that is ready to be solved: a checked scenario, and the system that stands for it. */
+#ifndef BH_PROBLEM_H
+#define BH_PROBLEM_H
+
+#include "scenario/scenario.h"
+#include "system/system.h"
+
+typedef struct {
+    bh_arena *arena; /* owns the rest, and whatever is found out about the problem */
+    const bh_scenario *scenario;
+    bh_system *system;
+    bh_warnings *warnings;
+} bh_problem;
+
+/* The name of the field that holds this vessel's blood. */
+static inline const char *bh_vessel_field(const bh_vessel *vessel)
+{
+    return vessel->coupling == BH_WALL ? BH_WALL_VESSEL_FIELD : BH_PERFUSING_VESSEL_FIELD;
+}
+
+#endif

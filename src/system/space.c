@@ -1,0 +1,37 @@
+/* What can be done on any space without knowing its interpolant. */
+#include "system/space.h"
+
+#include <string.h>
+
+double bh_functional_of(const bh_functional *functional, const double *field)
+{
+    double sum = 0;
+    for (int i = 0; i < functional->count; i++)
+        sum += functional->weights[i] * field[functional->nodes[i]];
+    return sum;
+}
+
+void bh_tile_gather(const bh_space *space, const bh_tile *tile, const double *field, double *local)
+{
+    for (int k = 0; k < tile->shape[2]; k++)
+        for (int j = 0; j < tile->shape[1]; j++, local += tile->shape[0])
+            memcpy(local, field + bh_tile_node(space, tile, (int[]){0, j, k}), tile->shape[0] * sizeof *local);
+}
+
+void bh_node_position(const bh_space *space, int node, double x[BH_AXES])
+{
+    for (int axis = 0; axis < BH_AXES; axis++)
+        x[axis] = space->axes[axis].nodes[node / bh_stride(space->shape, axis) % space->shape[axis]];
+}
+
+double *bh_spread(bh_arena *arena, double low, double high, int count)
+{
+    double *coordinates = BH_NEW(arena, double, count);
+    if (!coordinates || count == 0)
+        return coordinates;
+    for (int i = 1; i < count - 1; i++)
+        coordinates[i] = low + (high - low) * i / (count - 1);
+    coordinates[count - 1] = high;
+    coordinates[0] = low; /* also if it is the only one */
+    return coordinates;
+}

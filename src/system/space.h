@@ -1,0 +1,108 @@
+/* A space is where a field lives, and all that observers and writers see of a discretization: nodes on a rectilinear
+ * lattice, tiles of one region each, and an interpolant between the nodes. A field is an array with one value per node,
+ * the first axis fastest. With several ranks, a space is this rank's part. */
+#ifndef BH_SPACE_H
+#define BH_SPACE_H
+
+#include "base/arena.h"
+#include "base/shape.h"
+#include "system/communicator.h"
+
+typedef struct {
+    bool active; /* an inactive axis has one node, and coordinates on it are ignored */
+    int count;
+    const double *nodes; /* ascending */
+
+    /* The axis is cut into segments, which can be refined one by one. */
+    int segment_count;
+    const double *edges;   /* segment_count + 1 of them */
+    const int *first_node; /* of each segment, and then the last node */
+    const char *method;    /* the name of the scheme, for people */
+    int most_intervals;    /* that the scheme takes in a segment */
+    bool spectral;         /* the error falls faster than any power of the spacing */
+} bh_space_axis;
+
+/* A box of nodes within one region. Neighboring tiles may share the nodes of a face, so a quantity that jumps between
+ * regions is kept tile by tile. */
+typedef struct {
+    int region; /* its index in the scenario */
+    int segments[BH_AXES], origin[BH_AXES], shape[BH_AXES];
+    int count;
+    double low[BH_AXES], high[BH_AXES], volume;
+} bh_tile;
+
+/* A linear functional of a field, such as its value at a point: the sum of weights[i] x field[nodes[i]]. */
+typedef struct {
+    int count, *nodes;
+    double *weights;
+} bh_functional;
+
+/* The points made of all combinations of the coordinates on each axis, the first axis fastest. */
+typedef struct {
+    int shape[BH_AXES];
+    const double *coordinates[BH_AXES];
+} bh_lattice;
+
+/* The part of a tile in which a field reaches a level. The caller sets the first three members. */
+typedef struct {
+    double level;
+    int depth_axis, depth_side; /* the face of the domain from which depth is measured; side 0 is the low end */
+    double volume;
+    double depth; /* of its farthest point; 0 if it is empty */
+} bh_level_set;
+
+typedef struct bh_space bh_space;
+
+/* A space that carries no more than a vessel's blood needs only functional_at. */
+typedef struct {
+    /* The value at x, as a functional in the arena. It has no nodes if x belongs to another rank. */
+    bh_status (*functional_at)(const bh_space *space, bh_arena *arena, const double x[BH_AXES],
+                               bh_functional *functional, bh_error *error);
+
+    /* The interpolant at one point, or at all points of a lattice, for which the caller provides `values`. */
+    double (*sample_point)(const bh_space *space, const double *field, const double x[BH_AXES]);
+    bh_status (*sample_lattice)(const bh_space *space, const double *field, const bh_lattice *lattice, double *values,
+                                bh_error *error);
+
+    /* The tile that holds x, and on a shared face the higher one; NULL if x belongs to another rank. */
+    const bh_tile *(*tile_at)(const bh_space *space, const double x[BH_AXES]);
+
+    /* Measures a level set of the interpolant of `local`, which has one value per node of the tile. */
+    bh_status (*measure_level_set)(const bh_space *space, const bh_tile *tile, const double *local, bh_level_set *set,
+                                   bh_error *error);
+
+    /* Proposes a finer version of a segment: returns into how many equal pieces to cut it, and sets the intervals of
+     * each. `waves` says that the solution has fronts. */
+    int (*refine)(const bh_space *space, int axis, int segment, bool waves, double *intervals);
+} bh_space_ops;
+
+/* Each discretization's own data starts with this. */
+struct bh_space {
+    const bh_space_ops *ops;
+    const bh_communicator *communicator;
+    const char *const *axis_names; /* NULL for an axis that the scenario lacks */
+    bh_space_axis axes[BH_AXES];
+    int shape[BH_AXES], count;
+    const bh_tile *tiles;
+    int tile_count;
+};
+
+/* This rank's share of the functional's value. */
+double bh_functional_of(const bh_functional *functional, const double *field);
+
+/* Copies the tile's values out of a field, into an array of tile->count entries. */
+void bh_tile_gather(const bh_space *space, const bh_tile *tile, const double *field, double *local);
+
+/* The number in the space of the tile's node with these indices. */
+static inline int bh_tile_node(const bh_space *space, const bh_tile *tile, const int at[BH_AXES])
+{
+    return bh_flatten(space->shape, tile->origin) + bh_flatten(space->shape, at);
+}
+
+/* The coordinates of a node. */
+void bh_node_position(const bh_space *space, int node, double x[BH_AXES]);
+
+/* `count` evenly spaced coordinates from low to high, in the arena; NULL if memory ran out. */
+double *bh_spread(bh_arena *arena, double low, double high, int count);
+
+#endif

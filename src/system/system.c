@@ -1,0 +1,103 @@
+/* Calls into a system that all ranks make together, and the defaults of its optional functions. */
+#include "system/system.h"
+
+#include "physics/evaluate.h"
+
+#include <math.h>
+
+bh_clock bh_time_clock(double end)
+{
+    return (bh_clock){.span = end,
+                      .is_time = end > 0,
+                      .start_is_solution = true,
+                      .unit = "s",
+                      .label = "time (s)",
+                      .factor = 1,
+                      .storage = "stored"};
+}
+
+const bh_field *bh_system_field(const bh_system *system, const char *name)
+{
+    return bh_find_field(system->fields, system->field_count, name);
+}
+
+bh_status bh_system_begin_interval(bh_system *system, bh_interval interval, bh_error *error)
+{
+    return bh_agree(system->communicator, system->ops->begin_interval(system, &interval, error), error);
+}
+
+bh_status bh_system_rewind(bh_system *system, bh_error *error)
+{
+    return bh_system_begin_interval(system, (bh_interval){0, system->ops->next_switch(system, 0)}, error);
+}
+
+bh_status bh_system_initial_state(bh_system *system, double *y, bh_error *error)
+{
+    return bh_agree(system->communicator, system->ops->initial_state(system, y, error), error);
+}
+
+bh_step_limit bh_system_max_step(const bh_system *system, const bh_state *state)
+{
+    if (!system->ops->max_step)
+        return (bh_step_limit){INFINITY, system->source};
+    bh_step_limit limit = system->ops->max_step(system, state);
+    limit.length = -bh_maximum(system->communicator, -limit.length);
+    limit.owner = limit.owner ? limit.owner : system->source; /* the limit is another rank's */
+    return limit;
+}
+
+bh_status bh_system_residual(bh_system *system, const bh_state *state, double *residual, bh_error *error)
+{
+    return bh_agree(system->communicator, system->ops->residual(system, state, residual, error), error);
+}
+
+bh_status bh_system_linearize(bh_system *system, const bh_state *state, bh_error *error)
+{
+    if (!system->ops->linearize)
+        return BIOHEAT_OK;
+    return bh_agree(system->communicator, system->ops->linearize(system, state, error), error);
+}
+
+bh_status bh_system_heat_balance(bh_system *system, const bh_state *state, bh_power *power, bh_error *error)
+{
+    const bh_communicator *communicator = system->communicator;
+    *power = (bh_power){0};
+    BH_TRY(bh_agree(communicator, system->ops->heat_balance(system, state, power, error), error));
+    bh_sum_each(communicator, BH_HEAT_KINDS, power->gains);
+    power->gross = bh_sum(communicator, power->gross);
+    power->content = bh_sum(communicator, power->content);
+    power->storing = bh_sum(communicator, power->storing);
+    power->steepest = bh_maximum(communicator, power->steepest);
+    return BIOHEAT_OK;
+}
+
+bh_heat_scales bh_system_heat_scales(const bh_system *system, const double *start)
+{
+    bh_heat_scales own = system->ops->heat_scales(system, start);
+    double sums[] = {own.capacity, own.conductance, own.unevenness};
+    bh_sum_each(system->communicator, BH_LENGTH(sums), sums);
+    return (bh_heat_scales){sums[0], sums[1], sums[2]};
+}
+
+void bh_system_place(const bh_system *system, double t, double x[BH_AXES])
+{
+    if (system->ops->place)
+        system->ops->place(system, t, x);
+}
+
+double bh_system_arrival(const bh_system *system, const double x[BH_AXES])
+{
+    return system->ops->arrival ? system->ops->arrival(system, x) : 0;
+}
+
+long bh_system_unknowns(const bh_system *system)
+{
+    return (long)bh_sum(system->communicator, system->size);
+}
+
+bh_place bh_system_where(const bh_system *system, const double x[BH_AXES], double t)
+{
+    double placed[] = {x[0], x[1], x[2]};
+    bh_system_place(system, t, placed);
+    return bh_describe_point(bh_tissue(system)->space->axis_names, placed, system->clock.is_time ? t : NAN);
+}

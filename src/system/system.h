@@ -1,0 +1,147 @@
+/* The seam. A discretization offers a system, and everything above sees nothing else: integrators and linear solvers
+ * see a DAE, and observers and writers see named fields on spaces.
+ *
+ * The unknowns come in three groups. The first `core` are temperatures, and make up the fields. Those up to
+ * `controlled` count in error tests too. All beyond the core are local, so that static condensation removes them, and
+ * linear solvers see the core alone. With several ranks, each holds its own part of every group. */
+#ifndef BH_SYSTEM_H
+#define BH_SYSTEM_H
+
+#include "base/warnings.h"
+#include "scenario/solver.h"
+#include "system/dae.h"
+#include "system/diagnostics.h"
+#include "system/field.h"
+
+typedef struct bh_system bh_system;
+struct bh_linear;
+struct bh_preconditioner;
+
+/* Each function works on this rank's part; the bh_system_... functions below add the agreement between ranks. Whatever
+ * is marked as optional may be NULL. */
+typedef struct {
+    /* The first switch after t, or else the end; and whether an input may jump there, and not only kink. */
+    double (*next_switch)(const bh_system *system, double t);
+    bool (*jumps_next)(const bh_system *system, double t);
+
+    /* Sets sources and boundaries to what they are in the interval, and brings the structure up to date. A new system
+     * is in its first interval. */
+    bh_status (*begin_interval)(bh_system *system, const bh_interval *interval, bh_error *error);
+
+    /* The given start, which need not meet the algebraic rows; a first guess if the start is steady. */
+    bh_status (*initial_state)(bh_system *system, double *y, bh_error *error);
+
+    /* Optional. The longest step from this state. */
+    bh_step_limit (*max_step)(const bh_system *system, const bh_state *state);
+
+    /* F. Fails with BIOHEAT_SOLVER_FAILED where a property or a formula has no physical value. */
+    bh_status (*residual)(bh_system *system, const bh_state *state, double *residual, bh_error *error);
+
+    /* Optional for a constant J. Fixes the state at which the functions below take it. */
+    bh_status (*linearize)(bh_system *system, const bh_state *state, bh_error *error);
+
+    /* J, condensed to the core: entry by entry, and applied to a vector. */
+    void (*jacobian_entries)(bh_system *system, double shift, bh_sink *sink);
+    void (*jacobian_apply)(bh_system *system, double shift, const double *x, double *out);
+
+    /* Needed if there is more than the core. To solve J x = b in place: condense b, solve for its core, and expand. */
+    void (*condense)(bh_system *system, double shift, double *b);
+    void (*expand)(bh_system *system, double shift, double *x);
+
+    /* Needed for BH_BLOCKS and BH_KRYLOV: solvers in the arena that use what the discretization knows of J. */
+    bh_status (*direct_solver)(bh_system *system, bh_arena *arena, struct bh_linear **solver, bh_error *error);
+    bh_status (*preconditioner)(bh_system *system, bh_arena *arena, struct bh_preconditioner **preconditioner,
+                                bh_error *error);
+
+    /* The heat balance of a state, and the sizes to judge it by. The unevenness is wanted only if `start` is given. */
+    bh_status (*heat_balance)(bh_system *system, const bh_state *state, bh_power *power, bh_error *error);
+    bh_heat_scales (*heat_scales)(const bh_system *system, const double *start);
+
+    /* Optional. A gauge of the spatial error in the arena, and the input that the nodes of all ranks
+     * together sample worst. */
+    bh_status (*tail_gauge)(const bh_system *system, bh_arena *arena, bh_tail_gauge **gauge, bh_error *error);
+    bh_misfit (*input_misfit)(const bh_system *system);
+
+    /* Optional. What is reported along a flow, from the final fields; its arrays live in the arena. */
+    bh_status (*flow_profiles)(const bh_system *system, bh_arena *arena, const bh_snapshot *snapshot,
+                               bh_flow_profiles *profiles, bh_error *error);
+
+    /* Optional, for a system whose t moves through space. `place` completes a point of the state at t to a point of the
+     * domain. `arrival` is the t at which the state holds the point x. `record` enters the state at one of the clock's
+     * stops into the final fields, which otherwise are those of the last state. */
+    void (*place)(const bh_system *system, double t, double x[BH_AXES]);
+    double (*arrival)(const bh_system *system, const double x[BH_AXES]);
+    void (*record)(const bh_system *system, int stop, const double *y, bh_snapshot *snapshot);
+} bh_system_ops;
+
+/* The independent variable t, which runs from 0 to `span`. */
+typedef struct {
+    double span;            /* 0 for a steady problem */
+    bool is_time;           /* the states follow each other in time, so there are output times and a dose */
+    bool start_is_solution; /* the state at t = 0 may be reported as it is, before the algebraic rows are met */
+    const char *unit;       /* of t */
+    const char *label;      /* of a plot's axis, on which t is multiplied by `factor` */
+    double factor;
+    const char *storage; /* what becomes of the heat that the mass takes up, in a word or two */
+    const double *stops; /* ascending values of t at which the final fields are recorded */
+    int stop_count;
+} bh_clock;
+
+/* Time from 0 to the end, or with an end of 0 a steady problem. */
+bh_clock bh_time_clock(double end);
+
+struct bh_system {
+    const bh_system_ops *ops;
+    void *model; /* the discretization's own data */
+    const bh_communicator *communicator;
+    const bh_node *source; /* the scenario's document, to name settings in messages */
+    bh_warnings *warnings;
+    bh_clock clock;
+
+    int core, controlled, size;
+    const bh_structure *structure;  /* of the current interval */
+    bh_field fields[BH_MAX_FIELDS]; /* the tissue's temperature comes first */
+    int field_count;
+
+    bool starts_steady;        /* a transient starts from the steady state of its settling interval */
+    bool may_rest_elsewhere;   /* there may be several steady states */
+    bool has_waves;            /* heat travels at a finite speed, so the maximum principle does not hold */
+    double error_gain;         /* at least 1: by so much an error of a step may grow later, as it does on leaving a
+                                  peak of the heat capacity */
+    double uncontrolled_scale; /* the size, per kelvin, of the unknowns that no error test sees */
+
+    bh_linear_id linear; /* the solver of J; never BH_AUTO */
+    bool dense_lines;    /* J couples whole lines of nodes, which calls for another ordering than stencils do */
+    bool mass_fills_in;  /* a sparse LU of dF/dy' would cost as much as one of J */
+};
+
+/* The tissue's temperature. */
+static inline const bh_field *bh_tissue(const bh_system *system)
+{
+    return &system->fields[0];
+}
+
+/* The field with this name; NULL if there is none. */
+const bh_field *bh_system_field(const bh_system *system, const char *name);
+
+/* The functions of the same names in bh_system_ops. They are collective, and stand in for those that are optional. */
+bh_status bh_system_begin_interval(bh_system *system, bh_interval interval, bh_error *error);
+bh_status bh_system_initial_state(bh_system *system, double *y, bh_error *error);
+bh_step_limit bh_system_max_step(const bh_system *system, const bh_state *state);
+bh_status bh_system_residual(bh_system *system, const bh_state *state, double *residual, bh_error *error);
+bh_status bh_system_linearize(bh_system *system, const bh_state *state, bh_error *error);
+bh_status bh_system_heat_balance(bh_system *system, const bh_state *state, bh_power *power, bh_error *error);
+bh_heat_scales bh_system_heat_scales(const bh_system *system, const double *start);
+void bh_system_place(const bh_system *system, double t, double x[BH_AXES]);
+double bh_system_arrival(const bh_system *system, const double x[BH_AXES]);
+
+/* Returns to the interval that starts at t = 0. */
+bh_status bh_system_rewind(bh_system *system, bh_error *error);
+
+/* The unknowns of all ranks together; collective. */
+long bh_system_unknowns(const bh_system *system);
+
+/* A point of the state at t in words, such as "r = 0.003 m, z = 0.01 m, t = 2 s". */
+bh_place bh_system_where(const bh_system *system, const double x[BH_AXES], double t);
+
+#endif
