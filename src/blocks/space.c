@@ -1,4 +1,5 @@
-/* Presents a grid through the interface of a space. */
+/* Presents a grid through the interface of a space. Sampling and level sets are passed on to the modules of the grid;
+ * the rule for hp-refinement is here. */
 #include "blocks/space.h"
 
 #include "blocks/grid/level_set.h"
@@ -10,10 +11,21 @@
  * the crowded end nodes of a high degree carry modes that only short steps keep stable. */
 enum { HIGHEST_DEGREE = 24, HIGHEST_DEGREE_FOR_WAVES = 15 };
 
+/* Refinement multiplies the intervals of a segment by one of these. Faster growth needs fewer rounds, but overshoots
+ * the accuracy by more. The slower serves schemes of high order, whose error falls fast enough with it. */
+static const double SLOW_GROWTH = 1.5, FAST_GROWTH = 2;
+
+/* A degree rises by at least this much, since a factor would add little to a low one. */
+enum { LEAST_RISE = 4 };
+
+/* The halves of a Chebyshev segment keep its degree but for LOSS_ON_HALVING, yet need not come closer to the highest
+ * degree than ROOM_TO_RISE. Smaller values spend more nodes to ensure that the halves are better than the whole. */
+enum { LOSS_ON_HALVING = 2, ROOM_TO_RISE = 3 };
+
 typedef struct {
     bh_space base;
     const bh_grid *grid;
-    int line_axis; /* of a line */
+    int line_axis; /* only in a space made by bh_line_space */
 } grid_space;
 
 const bh_grid *bh_grid_of(const bh_space *space)
@@ -54,19 +66,23 @@ static bh_status measure_level_set(const bh_space *space, const bh_tile *tile, c
     return bh_block_level_set(grid, &grid->blocks[tile - space->tiles], local, set, error);
 }
 
-/* Half as many nodes again: by a higher degree while that is modest, and then by more blocks. */
+/* Even nodes get a smaller spacing. A Chebyshev segment gets a higher degree while that is modest, and is then cut. */
 static int refine(const bh_space *space, int axis, int index, bool waves, double *intervals)
 {
     const bh_grid *grid = bh_grid_of(space);
     const bh_segment *segment = &grid->axes[axis].segments[index];
-    double given = segment->count - 1, highest = waves ? HIGHEST_DEGREE_FOR_WAVES : HIGHEST_DEGREE;
+    double given = segment->count - 1;
+    double highest = waves ? HIGHEST_DEGREE_FOR_WAVES : HIGHEST_DEGREE;
     if (!segment->scheme->collocates) {
-        *intervals = ceil(given * (segment->scheme->order > 2 && grid->scenario->dimensions > 1 ? 1.5 : 2));
+        bool slowly = segment->scheme->order > 2 && grid->scenario->dimensions > 1;
+        *intervals = ceil(given * (slowly ? SLOW_GROWTH : FAST_GROWTH));
         return 1;
     }
-    double wanted = fmax(ceil(1.5 * given), given + 4);
+    double wanted = fmax(ceil(SLOW_GROWTH * given), given + LEAST_RISE);
     int pieces = (int)ceil(wanted / highest);
-    *intervals = fmax(ceil(wanted / pieces), pieces == 2 ? fmin(given - 2, highest - 3) : 0);
+    *intervals = ceil(wanted / pieces);
+    if (pieces == 2)
+        *intervals = fmax(*intervals, fmin(given - LOSS_ON_HALVING, highest - ROOM_TO_RISE));
     return pieces;
 }
 
@@ -103,13 +119,23 @@ static bh_tile present_block(const bh_grid *grid, const bh_block *block)
 
 const bh_space *bh_grid_space(bh_arena *arena, const bh_grid *grid)
 {
-    static const bh_space_ops ops = {functional_at, sample_point, sample_lattice, tile_at, measure_level_set, refine};
+    static const bh_space_ops ops = {.functional_at = functional_at,
+                                     .sample_point = sample_point,
+                                     .sample_lattice = sample_lattice,
+                                     .tile_at = tile_at,
+                                     .measure_level_set = measure_level_set,
+                                     .refine = refine};
     grid_space *space = BH_NEW(arena, grid_space, 1);
     bh_tile *tiles = BH_NEW(arena, bh_tile, grid->block_count);
     if (!space || !tiles)
         return NULL;
-    *space = (grid_space){
-        {&ops, &bh_serial, grid->scenario->axis_names, .count = grid->count, tiles, grid->block_count}, grid};
+    space->base = (bh_space){.ops = &ops,
+                             .communicator = &bh_serial,
+                             .axis_names = grid->scenario->axis_names,
+                             .count = grid->count,
+                             .tiles = tiles,
+                             .tile_count = grid->block_count};
+    space->grid = grid;
     for (int axis = 0; axis < BH_AXES; axis++) {
         space->base.axes[axis] = present_axis(grid, axis);
         space->base.shape[axis] = grid->shape[axis];
@@ -136,12 +162,17 @@ static bh_status functional_on_line(const bh_space *space, bh_arena *arena, cons
 
 const bh_space *bh_line_space(bh_arena *arena, const bh_grid *grid, int axis)
 {
-    static const bh_space_ops ops = {functional_on_line};
+    static const bh_space_ops ops = {.functional_at = functional_on_line};
     grid_space *space = BH_NEW(arena, grid_space, 1);
     if (!space)
         return NULL;
-    *space =
-        (grid_space){{&ops, &bh_serial, grid->scenario->axis_names, .shape = {1, 1, 1}, grid->shape[axis]}, grid, axis};
+    space->base = (bh_space){.ops = &ops,
+                             .communicator = &bh_serial,
+                             .axis_names = grid->scenario->axis_names,
+                             .shape = {1, 1, 1},
+                             .count = grid->shape[axis]};
+    space->grid = grid;
+    space->line_axis = axis;
     space->base.axes[axis] = present_axis(grid, axis);
     space->base.shape[axis] = grid->shape[axis];
     return &space->base;

@@ -1,79 +1,51 @@
+/* Builds a grid in stages: the segments of each axis, a check of the size, the blocks with their regions, the operators
+ * of the segments, and the weights of the nodes. Nothing large is allocated before the check. */
 #include "blocks/grid/grid.h"
 
 #include "base/limits.h"
+#include "blocks/grid/decay.h"
+#include "blocks/grid/layout.h"
 
-#include <math.h>
 #include <stdio.h>
 #include <string.h>
 
-static bool segment_in_range(const bh_segment *segment, bh_range range)
-{
-    double middle = (segment->low + segment->high) / 2;
-    return segment->count == 1 || (middle > range.low && middle < range.high);
-}
+/* The count of nodes on an axis stops here: far past the limit, so that the grid is refused, and short of overflow. */
+enum { SATURATED_COUNT = 50 * BH_MAX_NODES };
 
-bool bh_block_in_box(const bh_block *block, const bh_range *box, int ignored)
-{
-    for (int axis = 0; axis < BH_AXES; axis++)
-        if (axis != ignored && !segment_in_range(block->segments[axis], box[axis]))
-            return false;
-    return true;
-}
-
-bool bh_block_touches(const bh_grid *grid, const bh_block *block, bh_face face)
-{
-    return block->index[face.axis] == (face.side ? grid->axes[face.axis].segment_count - 1 : 0);
-}
-
-const bh_block *bh_grid_block(const bh_grid *grid, const int index[BH_AXES])
-{
-    const int counts[] = {grid->axes[0].segment_count, grid->axes[1].segment_count, grid->axes[2].segment_count};
-    return &grid->blocks[bh_flatten(counts, index)];
-}
-
-int bh_axis_segment_at(const bh_axis *axis, double x)
-{
-    return bh_clamp(bh_count_up_to(axis->edges, axis->segment_count, x) - 1, 0, axis->segment_count - 1);
-}
-
-double bh_block_volume(const bh_block *block)
-{
-    double volume = 1;
-    for (int axis = 0; axis < BH_AXES; axis++)
-        volume *= bh_segment_volume(block->segments[axis], block->segments[axis]->low, block->segments[axis]->high);
-    return volume;
-}
-
-void bh_block_gather(const bh_grid *grid, const bh_block *block, const double *field, double *local)
-{
-    for (int k = 0; k < block->shape[2]; k++)
-        for (int j = 0; j < block->shape[1]; j++, local += block->shape[0])
-            memcpy(local, field + bh_block_node(grid, block, (int[]){0, j, k}), block->shape[0] * sizeof *local);
-}
+/* The characters that one axis may take in a message, which is room for its name and two numbers. */
+enum { RANGE_TEXT = 64 };
 
 /* Sets the ends and node counts of the segments; their operators come later, once the size has been checked. */
 static bh_status plan_axis(bh_arena *arena, const bh_scenario *scenario, int slot, bool active, bh_axis *axis,
                            bh_error *error)
 {
-    bh_numbers edges = {2, BH_NEW(arena, double, 2)}, intervals = {1, &(double){0}};
+    /* An inactive axis is one segment without intervals. */
+    bh_numbers edges = {2, BH_NEW(arena, double, 2)};
+    bh_numbers intervals = {1, &(double){0}};
     if (active)
         BH_TRY(bh_axis_layout(arena, scenario, slot, &edges, &intervals, error));
-    *axis = (bh_axis){active, intervals.count, BH_NEW(arena, bh_segment, intervals.count), edges.items,
-                      BH_NEW(arena, int, edges.count)};
+    *axis = (bh_axis){.active = active,
+                      .segment_count = intervals.count,
+                      .segments = BH_NEW(arena, bh_segment, intervals.count),
+                      .edges = edges.items,
+                      .first_node = BH_NEW(arena, int, edges.count)};
     BH_TRY(bh_arena_status(arena, error));
     for (int i = 0; i < axis->segment_count; i++) {
         bh_scheme_id scheme = scenario->grid.axes[slot].scheme;
         if (slot == scenario->march_axis)
             scheme = intervals.items[i] > 1 ? BH_COMPACT4 : BH_FEM1; /* only their interpolation is used */
-        axis->segments[i] =
-            (bh_segment){bh_scheme_of(scheme), edges.items[i], edges.items[i + 1],
-                         slot == 0 ? (int)scenario->grid.coordinates : 0, .count = (int)intervals.items[i] + 1};
-        axis->first_node[i + 1] = bh_min(axis->first_node[i] + (int)intervals.items[i], 50 * BH_MAX_NODES);
+        axis->segments[i] = (bh_segment){.scheme = bh_scheme_of(scheme),
+                                         .low = edges.items[i],
+                                         .high = edges.items[i + 1],
+                                         .power = slot == 0 ? (int)scenario->grid.coordinates : 0,
+                                         .count = (int)intervals.items[i] + 1};
+        axis->first_node[i + 1] = bh_min(axis->first_node[i] + (int)intervals.items[i], SATURATED_COUNT);
     }
     axis->count = axis->first_node[axis->segment_count] + 1;
     return BIOHEAT_OK;
 }
 
+/* The counts are doubles, which cannot overflow. A collocated segment has dense operators, so its square counts too. */
 static bh_status check_size(const bh_grid *grid, bh_error *error)
 {
     double nodes = 1, blocks = 1, operator_size = 0;
@@ -92,14 +64,24 @@ static bh_status check_size(const bh_grid *grid, bh_error *error)
     return BIOHEAT_OK;
 }
 
-bh_place bh_block_ranges(const bh_grid *grid, const bh_block *block)
+/* Such as " r = (0, 0.001) z = (0, 0.005)", for messages. */
+static bh_place block_ranges(const bh_grid *grid, const bh_block *block)
 {
     bh_place box = {""};
     for (int axis = 0; axis < BH_AXES; axis++)
         if (grid->axes[axis].active)
-            snprintf(box.text + strlen(box.text), 64, " %s = (%g, %g)", grid->scenario->axis_names[axis],
+            snprintf(box.text + strlen(box.text), RANGE_TEXT, " %s = (%g, %g)", grid->scenario->axis_names[axis],
                      block->segments[axis]->low, block->segments[axis]->high);
     return box;
+}
+
+/* Of the regions that cover the block, the last in the list wins. NULL if there is none. */
+static const bh_region *region_of(const bh_scenario *scenario, const bh_block *block)
+{
+    for (int i = scenario->regions.count - 1; i >= 0; i--)
+        if (bh_block_in_box(block, scenario->regions.items[i].box, -1))
+            return &scenario->regions.items[i];
+    return NULL;
 }
 
 static bh_status place_blocks(bh_arena *arena, bh_grid *grid, bh_error *error)
@@ -118,47 +100,16 @@ static bh_status place_blocks(bh_arena *arena, bh_grid *grid, bh_error *error)
             block->shape[axis] = block->segments[axis]->count;
         }
         block->count = bh_size(block->shape);
-        for (int i = scenario->regions.count - 1; i >= 0 && !block->region; i--)
-            if (bh_block_in_box(block, scenario->regions.items[i].box, -1))
-                block->region = &scenario->regions.items[i];
+        block->region = region_of(scenario, block);
         if (!block->region)
             return bh_reject(error, scenario->node, "regions",
                              "no region covers%s m; widen one, or start with a region that has no ranges",
-                             bh_block_ranges(grid, block).text);
+                             block_ranges(grid, block).text);
     }
     return BIOHEAT_OK;
 }
 
-/* A fitted scheme takes sqrt(w / k) from the blocks of its segment, which must agree on it. */
-static bh_status fit_segment(const bh_grid *grid, const bh_block *block, int axis, bh_error *error)
-{
-    const bh_scenario *scenario = grid->scenario;
-    const bh_material *material = block->region->material;
-    bh_segment *segment = &grid->axes[axis].segments[block->index[axis]];
-    double k = material->conductivity[axis].constant;
-    double decay = sqrt(bh_perfusion_coefficient(scenario, material, &(bh_point){0}) / k);
-    const char *obstacle = NULL;
-    if (segment->power != 1)
-        obstacle = "its fundamental solution is that of the r axis of a cylinder";
-    else if (scenario->analysis == BH_TRANSIENT)
-        obstacle = "its fundamental solution is steady, and this run is transient";
-    else if (block->region->flow.node || material->porous.node)
-        obstacle = "its fundamental solution is that of plain tissue, without flow or pores";
-    else if (k == 0 || bh_conductivity_variables(material) || material->perfusion.value.variables ||
-             material->density.variables)
-        obstacle = "it needs a constant radial conductivity above zero and a constant perfusion";
-    else if (block->index[2] > 0 && decay != segment->decay)
-        obstacle = "it needs the same ratio of perfusion to conductivity all along z";
-    if (obstacle) {
-        const bh_node *owner = scenario->grid.axes[axis].node;
-        return bh_reject(error, bh_node_child(owner, "scheme") ? owner : scenario->grid.node, "scheme",
-                         "bem cannot serve the %s axis of region \"%s\": %s; use another scheme on that axis",
-                         scenario->axis_names[axis], block->region->name, obstacle);
-    }
-    segment->decay = decay;
-    return BIOHEAT_OK;
-}
-
+/* Builds the operators of the segments, and strings their nodes together. */
 static bh_status build_axis(bh_arena *arena, bh_axis *axis, bh_error *error)
 {
     axis->nodes = BH_NEW(arena, double, axis->count);
@@ -171,6 +122,7 @@ static bh_status build_axis(bh_arena *arena, bh_axis *axis, bh_error *error)
     return BIOHEAT_OK;
 }
 
+/* The weight of node (i, j, k) is the product of the weights of i, j and k on their segments. */
 static bh_status weigh_block(bh_arena *arena, bh_block *block, bh_error *error)
 {
     const bh_segment *x = block->segments[0], *y = block->segments[1], *z = block->segments[2];
@@ -186,21 +138,19 @@ static bh_status weigh_block(bh_arena *arena, bh_block *block, bh_error *error)
     return BIOHEAT_OK;
 }
 
+/* The axis `collapsed`, unless that is -1, is left inactive. */
 static bh_status build(bh_arena *arena, const bh_scenario *scenario, int collapsed, bh_grid *grid, bh_error *error)
 {
     *grid = (bh_grid){scenario};
     for (int axis = 0; axis < BH_AXES; axis++) {
-        BH_TRY(plan_axis(arena, scenario, axis, scenario->axis_names[axis] && axis != collapsed, &grid->axes[axis],
-                         error));
+        bool active = scenario->axis_names[axis] && axis != collapsed;
+        BH_TRY(plan_axis(arena, scenario, axis, active, &grid->axes[axis], error));
         grid->shape[axis] = grid->axes[axis].count;
     }
     BH_TRY(check_size(grid, error));
     grid->count = bh_size(grid->shape);
     BH_TRY(place_blocks(arena, grid, error));
-    for (int i = 0; i < grid->block_count; i++)
-        for (int axis = 0; axis < BH_AXES; axis++)
-            if (grid->axes[axis].active && grid->blocks[i].segments[axis]->scheme->fitted)
-                BH_TRY(fit_segment(grid, &grid->blocks[i], axis, error));
+    BH_TRY(bh_fit_decay_rates(grid, error));
     for (int axis = 0; axis < BH_AXES; axis++)
         BH_TRY(build_axis(arena, &grid->axes[axis], error));
     for (int i = 0; i < grid->block_count; i++)

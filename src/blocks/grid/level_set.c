@@ -1,22 +1,35 @@
+/* Measures a level set cell by cell. A cell whose corners are all above the level counts in full. One that the level
+ * may cross is cut into subcells, on which the scheme's interpolant is taken as linear. */
 #include "blocks/grid/level_set.h"
 
 #include "blocks/grid/sample.h"
 
 #include <math.h>
 
-enum { MOST_CUTS = 64, MOST_SAMPLES = 17 * 17 };
+/* The subcells along each axis of a crossed cell. More resolve the level better, at a cost that grows with the power of
+ * the dimension. Spectral cells are wider than others. */
+enum { CUTS_1D = 64, CUTS_2D = 8, CUTS_2D_SPECTRAL = 16, CUTS_3D = 4 };
+
+/* The most that any of those cases needs along one axis, and the most corners of subcells. */
+enum { MOST_CUTS = CUTS_1D, MOST_SAMPLES = (CUTS_2D_SPECTRAL + 1) * (CUTS_2D_SPECTRAL + 1) };
+
+/* A wide spectral cell may hide a bump. It counts as crossed if the level comes within this much, plus half the spread
+ * of its corners, of their range. A larger margin misses less, and cuts more cells. */
+static const double BUMP_MARGIN = 1;
 
 typedef struct {
     bh_grid grid; /* the block alone */
     const bh_block *block;
-    bh_face surface;
-    double surface_at, level;
+    bh_face surface;   /* from which depth is measured */
+    double surface_at; /* its coordinate */
+    double level;
     bh_level_set *set;
 } survey;
 
 /* The corners of one cell of a tensor. */
 typedef struct {
-    double lowest, highest, mean, rise[BH_AXES];
+    double lowest, highest, mean;
+    double rise[BH_AXES]; /* the mean of the high face less that of the low one */
 } corners;
 
 static corners read_corners(const double *values, const int shape[BH_AXES], const int at[BH_AXES])
@@ -34,51 +47,65 @@ static corners read_corners(const double *values, const int shape[BH_AXES], cons
     return c;
 }
 
-/* Adds that share of the cell at this index of the coordinates. */
-static void add_cell(const survey *s, const double *const coordinates[BH_AXES], const int at[BH_AXES], double share,
+/* Adds `share` of the volume of the cell at these indices of the coordinates. The set reaches through `depth_share` of
+ * the cell, from its face nearer to the surface. */
+static void add_cell(const survey *job, const double *const coordinates[BH_AXES], const int at[BH_AXES], double share,
                      double depth_share)
 {
     double volume = share;
     for (int axis = 0; axis < BH_AXES; axis++) {
-        const bh_segment *segment = s->block->segments[axis];
+        const bh_segment *segment = job->block->segments[axis];
         if (segment->count == 1)
             continue;
         double a = coordinates[axis][at[axis]], b = coordinates[axis][at[axis] + 1];
         volume *= bh_segment_volume(segment, a, b);
-        if (axis == s->surface.axis && depth_share > 0)
-            s->set->depth =
-                fmax(s->set->depth, fabs((s->surface.side ? b : a) - s->surface_at) + depth_share * (b - a));
+        if (axis == job->surface.axis && depth_share > 0)
+            job->set->depth =
+                fmax(job->set->depth, fabs((job->surface.side ? b : a) - job->surface_at) + depth_share * (b - a));
     }
-    s->set->volume += volume;
+    job->set->volume += volume;
 }
 
-/* The share of a small cell in which a linear function, with this mean and this rise across it, reaches the level. */
+/* The share of a cell in which a linear function reaches the level: 1/2 + excess / rise, within [0, 1]. Its mean is
+ * `excess` above the level, and it changes by `rise` across the cell. */
 static double share_above(double excess, double rise)
 {
-    return rise > 0 ? fmax(0, fmin(0.5 + excess / rise, 1)) : excess >= 0;
+    if (rise > 0)
+        return fmax(0, fmin(0.5 + excess / rise, 1));
+    return excess >= 0 ? 1 : 0;
 }
 
-static bh_status add_cut_cell(const survey *s, const double *values, const int at[BH_AXES], int cuts, bh_error *error)
+/* Samples the interpolant at the corners of the subcells, and adds the share of each. */
+static bh_status add_cut_cell(const survey *job, const double *values, const int at[BH_AXES], int cuts, bh_error *error)
 {
     double coordinates[BH_AXES][MOST_CUTS + 1], samples[MOST_SAMPLES];
     bh_lattice lattice;
     int cells[BH_AXES];
     for (int axis = 0; axis < BH_AXES; axis++) {
-        const double *nodes = s->block->segments[axis]->nodes + at[axis];
-        cells[axis] = s->block->shape[axis] > 1 ? cuts : 1;
-        lattice.shape[axis] = s->block->shape[axis] > 1 ? cuts + 1 : 1;
+        const double *nodes = job->block->segments[axis]->nodes + at[axis];
+        cells[axis] = job->block->shape[axis] > 1 ? cuts : 1;
+        lattice.shape[axis] = job->block->shape[axis] > 1 ? cuts + 1 : 1;
         lattice.coordinates[axis] = coordinates[axis];
         for (int i = 0; i < lattice.shape[axis]; i++)
             coordinates[axis][i] = i == 0 ? nodes[0] : nodes[0] + (nodes[1] - nodes[0]) * i / cuts;
     }
-    BH_TRY(bh_sample_lattice(&s->grid, values, &lattice, samples, error));
+    BH_TRY(bh_sample_lattice(&job->grid, values, &lattice, samples, error));
     BH_EACH_INDEX (i, cells) {
         corners c = read_corners(samples, lattice.shape, i.at);
         double rise = sqrt(c.rise[0] * c.rise[0] + c.rise[1] * c.rise[1] + c.rise[2] * c.rise[2]);
-        add_cell(s, lattice.coordinates, i.at, share_above(c.mean - s->level, rise),
-                 share_above(c.mean - s->level, fabs(c.rise[s->surface.axis])));
+        add_cell(job, lattice.coordinates, i.at, share_above(c.mean - job->level, rise),
+                 share_above(c.mean - job->level, fabs(c.rise[job->surface.axis])));
     }
     return BIOHEAT_OK;
+}
+
+static int cuts_per_axis(int dimensions, bool spectral)
+{
+    if (dimensions == 1)
+        return CUTS_1D;
+    if (dimensions == 2)
+        return spectral ? CUTS_2D_SPECTRAL : CUTS_2D;
+    return CUTS_3D;
 }
 
 bh_status bh_block_level_set(const bh_grid *grid, const bh_block *block, const double *values, bh_level_set *set,
@@ -87,29 +114,37 @@ bh_status bh_block_level_set(const bh_grid *grid, const bh_block *block, const d
     const bh_scenario *scenario = grid->scenario;
     bh_face surface = {set->depth_axis, set->depth_side};
     double level = set->level;
-    survey s = {.block = block, surface, bh_axis_end(scenario, surface.axis, surface.side), level, set};
+    survey job = {.block = block,
+                  .surface = surface,
+                  .surface_at = bh_axis_end(scenario, surface.axis, surface.side),
+                  .level = level,
+                  .set = set};
     const double *nodes[BH_AXES];
     int cells[BH_AXES], first_node = 0;
     bool spectral = false;
     for (int axis = 0; axis < BH_AXES; axis++) {
         const bh_axis *line = &grid->axes[axis];
         int index = block->index[axis];
-        s.grid.axes[axis] =
-            (bh_axis){line->active, 1, line->segments + index, line->edges + index, &first_node, block->shape[axis]};
-        s.grid.shape[axis] = block->shape[axis];
+        job.grid.axes[axis] = (bh_axis){.active = line->active,
+                                        .segment_count = 1,
+                                        .segments = line->segments + index,
+                                        .edges = line->edges + index,
+                                        .first_node = &first_node,
+                                        .count = block->shape[axis]};
+        job.grid.shape[axis] = block->shape[axis];
         nodes[axis] = block->segments[axis]->nodes;
         cells[axis] = bh_max(block->shape[axis] - 1, 1);
         spectral |= block->segments[axis]->scheme->collocates;
     }
-    int cuts = scenario->dimensions == 1 ? MOST_CUTS : scenario->dimensions == 2 ? (spectral ? 16 : 8) : 4;
+    int cuts = cuts_per_axis(scenario->dimensions, spectral);
     set->volume = set->depth = 0;
     BH_EACH_INDEX (i, cells) {
         corners c = read_corners(values, block->shape, i.at);
-        double margin = spectral ? 1 + (c.highest - c.lowest) / 2 : 0; /* a wide cell may hide a bump */
+        double margin = spectral ? BUMP_MARGIN + (c.highest - c.lowest) / 2 : 0;
         if (c.lowest - margin >= level)
-            add_cell(&s, nodes, i.at, 1, 1);
+            add_cell(&job, nodes, i.at, 1, 1);
         else if (c.highest + margin >= level)
-            BH_TRY(add_cut_cell(&s, values, i.at, cuts, error));
+            BH_TRY(add_cut_cell(&job, values, i.at, cuts, error));
     }
     return BIOHEAT_OK;
 }

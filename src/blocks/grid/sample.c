@@ -1,3 +1,5 @@
+/* Tensor-product interpolation: u(x, y, z) is the sum of wx[i] wy[j] wz[k] u[i, j, k], with the weights of each axis
+ * from its scheme. A lattice is sampled by sum factorization, which applies one matrix of weights per axis. */
 #include "blocks/grid/sample.h"
 
 #include "blocks/grid/tensor.h"
@@ -49,7 +51,8 @@ bh_status bh_functional_at(bh_arena *arena, const bh_grid *grid, const double x[
     return BIOHEAT_OK;
 }
 
-/* Interpolation to the coordinates, from the window of nodes that starts at *origin. */
+/* The matrix that interpolates to the coordinates. Its columns are only the window of nodes that they need, which
+ * starts at *origin. */
 static bh_status build_interpolation(bh_arena *arena, const bh_axis *axis, const double *coordinates, int count,
                                      bh_matrix *matrix, int *origin, bh_error *error)
 {
@@ -76,6 +79,18 @@ static bh_status build_interpolation(bh_arena *arena, const bh_axis *axis, const
     return BIOHEAT_OK;
 }
 
+/* Axes that shrink the tensor go first, which keeps the intermediate results small. */
+static void order_axes(const int from[BH_AXES], const int to[BH_AXES], int order[BH_AXES])
+{
+    int count = 0;
+    for (int axis = BH_AXES - 1; axis >= 0; axis--)
+        if (to[axis] <= from[axis])
+            order[count++] = axis;
+    for (int axis = BH_AXES - 1; axis >= 0; axis--)
+        if (to[axis] > from[axis])
+            order[count++] = axis;
+}
+
 static bh_status sample(bh_arena *arena, const bh_grid *grid, const double *field, const bh_lattice *lattice,
                         double *values, bh_error *error)
 {
@@ -91,20 +106,17 @@ static bh_status sample(bh_arena *arena, const bh_grid *grid, const double *fiel
     BH_TRY(bh_arena_status(arena, error));
     bh_block_gather(grid, &window, field, current);
 
-    /* Axes that shrink the tensor go first. */
-    bool done[BH_AXES] = {false};
-    for (int pass = 0, left = BH_AXES; pass < 2; pass++)
-        for (int axis = BH_AXES - 1; axis >= 0; axis--) {
-            if (done[axis] || (pass == 0 && lattice->shape[axis] > shape[axis]))
-                continue;
-            double *next =
-                --left ? BH_NEW(arena, double, (size_t)(bh_size(shape) / shape[axis]) * lattice->shape[axis]) : values;
-            BH_TRY(bh_arena_status(arena, error));
-            bh_apply(&matrices[axis], axis, shape, 1, current, BH_OVERWRITE, next);
-            shape[axis] = lattice->shape[axis];
-            current = next;
-            done[axis] = true;
-        }
+    int order[BH_AXES] = {0};
+    order_axes(shape, lattice->shape, order);
+    for (int step = 0; step < BH_AXES; step++) {
+        int axis = order[step];
+        size_t size = (size_t)(bh_size(shape) / shape[axis]) * lattice->shape[axis];
+        double *next = step < BH_AXES - 1 ? BH_NEW(arena, double, size) : values;
+        BH_TRY(bh_arena_status(arena, error));
+        bh_apply(&matrices[axis], axis, shape, 1, current, BH_OVERWRITE, next);
+        shape[axis] = lattice->shape[axis];
+        current = next;
+    }
     return BIOHEAT_OK;
 }
 

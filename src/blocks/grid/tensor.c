@@ -1,12 +1,18 @@
+/* Sum factorization. A tensor is seen as in[outer][column][inner], where the middle index runs along the chosen axis:
+ *
+ *     out[outer][row][inner] = scale x the sum over the columns of matrix[row][column] in[outer][column][inner].
+ *
+ * If there is one inner entry, the lines along the axis are contiguous, and the kernels work along them. Otherwise they
+ * work across the lines, so that the innermost loop is contiguous in either case. */
 #include "blocks/grid/tensor.h"
 
 #include "base/dense.h"
 #include "base/parallel.h"
 
-/* The tensor is in[outer][column][inner]. */
+/* The arguments of a kernel. */
 typedef struct {
     const bh_matrix *matrix;
-    int inner;
+    int inner; /* the count of inner entries, which is the stride of the axis */
     double scale;
     const double *in;
     bh_write_mode mode;
@@ -22,18 +28,20 @@ static inline double row_times(const bh_matrix *matrix, int row, const double *l
     return sum;
 }
 
-/* Items are lines. */
+/* For a matrix of any form. The items are lines. */
 static double runs_along_lines(const void *context, int begin, int end)
 {
     const application a = *(const application *)context;
     for (int line = begin; line < end; line++) {
         double *out = a.out + (size_t)line * a.matrix->rows;
         for (int i = 0; i < a.matrix->rows; i++)
-            out[i] = (a.mode ? out[i] : 0) + a.scale * row_times(a.matrix, i, a.in + (size_t)line * a.matrix->columns);
+            out[i] = (a.mode == BH_ACCUMULATE ? out[i] : 0) +
+                     a.scale * row_times(a.matrix, i, a.in + (size_t)line * a.matrix->columns);
     }
     return 0;
 }
 
+/* The three diagonals vectorize along the line, and the few wider rows follow one by one. The items are lines. */
 BH_KERNEL static double diagonals_along_lines(const void *context, int begin, int end)
 {
     const application a = *(const application *)context;
@@ -53,25 +61,29 @@ BH_KERNEL static double diagonals_along_lines(const void *context, int begin, in
         }
         for (int k = 0; k < a.matrix->wide_count; k++) {
             int i = a.matrix->wide_rows[k];
-            out[i] = (a.mode ? out[i] : 0) + a.scale * row_times(a.matrix, i, in);
+            out[i] = (a.mode == BH_ACCUMULATE ? out[i] : 0) + a.scale * row_times(a.matrix, i, in);
         }
     }
     return 0;
 }
 
-/* Items are the rows of all outer slabs. Each pass over the inner run takes three columns. */
+/* The items are the rows of all outer slabs. Each pass over the inner entries takes three columns, so that a
+ * tridiagonal row needs only one; columns past the end of the run get the weight zero. */
 BH_KERNEL static double runs_across_lines(const void *context, int begin, int end)
 {
     const application a = *(const application *)context;
     int slab = begin / a.matrix->rows, row = begin % a.matrix->rows;
     for (int item = begin; item < end; item++) {
-        const double *values = bh_matrix_row(a.matrix, row), *in = a.in + (size_t)slab * a.matrix->columns * a.inner;
+        const double *values = bh_matrix_row(a.matrix, row);
+        const double *in = a.in + (size_t)slab * a.matrix->columns * a.inner;
         double *out = a.out + (size_t)item * a.inner;
         int first = a.matrix->first[row], last = bh_matrix_end(a.matrix, row) - 1;
         for (int j = first; j <= last; j += 3) {
-            const double *p = in + (size_t)j * a.inner, *q = j < last ? p + a.inner : p,
-                         *r = j + 1 < last ? q + a.inner : p;
-            double x = a.scale * values[j], y = j < last ? a.scale * values[j + 1] : 0;
+            const double *p = in + (size_t)j * a.inner;
+            const double *q = j < last ? p + a.inner : p;
+            const double *r = j + 1 < last ? q + a.inner : p;
+            double x = a.scale * values[j];
+            double y = j < last ? a.scale * values[j + 1] : 0;
             double z = j + 1 < last ? a.scale * values[j + 2] : 0;
             if (a.mode == BH_ACCUMULATE || j > first) {
 #pragma omp simd
@@ -91,6 +103,7 @@ BH_KERNEL static double runs_across_lines(const void *context, int begin, int en
     return 0;
 }
 
+/* One matrix product for all lines: out = in x the transpose. The items are lines. */
 static double dense_along_lines(const void *context, int begin, int end)
 {
     const application *a = context;
@@ -100,7 +113,7 @@ static double dense_along_lines(const void *context, int begin, int end)
     return 0;
 }
 
-/* Items as in runs_across_lines. */
+/* One matrix product per outer slab. The items are the rows of all slabs, so a range may start or end within one. */
 static double dense_across_lines(const void *context, int begin, int end)
 {
     const application *a = context;
@@ -113,19 +126,25 @@ static double dense_across_lines(const void *context, int begin, int end)
     return 0;
 }
 
+static bh_loop *kernel_along_lines(bh_matrix_form form)
+{
+    if (form == BH_DENSE)
+        return dense_along_lines;
+    return form == BH_NEARLY_TRIDIAGONAL ? diagonals_along_lines : runs_along_lines;
+}
+
 void bh_apply(const bh_matrix *matrix, int axis, const int shape[BH_AXES], double scale, const double *in,
               bh_write_mode mode, double *out)
 {
-    application a = {matrix, bh_stride(shape, axis), scale, in, mode, out};
+    application a = {
+        .matrix = matrix, .inner = bh_stride(shape, axis), .scale = scale, .in = in, .mode = mode, .out = out};
     int outer = bh_size(shape) / (a.inner * shape[axis]);
     if (a.inner > 1)
         bh_parallel(matrix->form == BH_DENSE ? dense_across_lines : runs_across_lines, &a, outer * matrix->rows,
                     a.inner);
     else
-        bh_parallel(matrix->form == BH_DENSE                ? dense_along_lines
-                    : matrix->form == BH_NEARLY_TRIDIAGONAL ? diagonals_along_lines
-                                                            : runs_along_lines,
-                    &a, outer, outer > 1 ? matrix->rows : 0);
+        bh_parallel(kernel_along_lines(matrix->form), &a, outer,
+                    outer > 1 ? matrix->rows : 0); /* one line, one thread */
 }
 
 void bh_apply_masses(const bh_block *block, int skipped, const int shape[BH_AXES], double **values, double **spare)
@@ -141,6 +160,7 @@ void bh_apply_masses(const bh_block *block, int skipped, const int shape[BH_AXES
     }
 }
 
+/* The Kronecker product grows in place, axis by axis. Its copies are made last to first, since all read the first. */
 void bh_mass_row(const bh_block *block, int skipped, const int at[BH_AXES], bh_stencil *row)
 {
     row->count = 1;
