@@ -1,5 +1,9 @@
-/* Sums the terms into the residual, the Jacobian and the heat balance, and then lets the Dirichlet conditions replace
- * their rows. */
+/* Sums the terms into the residual F, the Jacobian J = dF/dy + shift dF/dy' and the heat balance, and then lets the
+ * Dirichlet conditions replace their rows. With the core c and the local unknowns l, static condensation gives
+ *
+ *     (Jcc - Jcl Jll^-1 Jlc) xc = bc - Jcl Jll^-1 bl,    xl = Jll^-1 (bl - Jlc xc).
+ *
+ * Jll is diagonal, so this is cheap. */
 #include "blocks/model/assembly.h"
 
 #include "base/vector.h"
@@ -13,11 +17,16 @@
 
 #include <math.h>
 
+/* The reference in Celsius where neither a uniform start nor the blood gives one: the temperature of the body. */
+static const double BODY_TEMPERATURE = 37;
+
 static const bh_term *const terms[] = {&bh_term_tissue, &bh_term_exchange, &bh_term_surface, &bh_term_vessel};
 
+/* Sizes the local arrays for the largest block, and the Dirichlet list for every node of every face. */
 static bh_status allocate_work(bh_model *model, bh_error *error)
 {
-    size_t largest = 0, on_faces = 2;
+    size_t largest = 0;
+    size_t on_faces = BH_LENGTH(model->vessels); /* each vessel has an inlet */
     for (const bh_part *part = model->parts; part < model->parts + model->part_count; part++) {
         const bh_block *block = part->block;
         for (int axis = 0; axis < BH_AXES; axis++) {
@@ -38,13 +47,23 @@ static bh_status allocate_work(bh_model *model, bh_error *error)
     return bh_arena_status(model->arena, error);
 }
 
+/* The unknowns are rises above a typical temperature, so that small changes lose few digits. */
+static double reference_temperature(const bh_scenario *scenario)
+{
+    const bh_start *start = &scenario->initial.temperature;
+    if (scenario->initial.node && !start->steady && start->value.kind == BH_CONSTANT)
+        return start->value.constant;
+    return scenario->blood.node ? scenario->blood.temperature : BODY_TEMPERATURE;
+}
+
 bh_status bh_model_create(bh_arena *arena, const bh_grid *grid, bh_warnings *warnings, bh_model *model, bh_error *error)
 {
     const bh_scenario *scenario = grid->scenario;
-    const bh_start *start = &scenario->initial.temperature;
-    *model = (bh_model){arena, scenario, grid, warnings, scenario->blood.node ? scenario->blood.temperature : 37};
-    if (scenario->initial.node && !start->steady && start->value.kind == BH_CONSTANT)
-        model->reference = start->value.constant;
+    *model = (bh_model){.arena = arena,
+                        .scenario = scenario,
+                        .grid = grid,
+                        .warnings = warnings,
+                        .reference = reference_temperature(scenario)};
     model->schedule.scenario = scenario;
     BH_TRY(bh_number_unknowns(model, error));
     BH_TRY(allocate_work(model, error));
@@ -54,10 +73,12 @@ bh_status bh_model_create(bh_arena *arena, const bh_grid *grid, bh_warnings *war
     return bh_model_begin_interval(model, &(bh_interval){0, bh_next_switch(scenario, 0)}, error);
 }
 
-/* The inlet of a perfusing vessel does not count: without perfusion it holds nothing but the vessel. */
+/* Whether anything ties the temperature to a given value. The inlet of a perfusing vessel does not count: without
+ * perfusion it holds nothing but the vessel. */
 static bool is_anchored(const bh_model *model)
 {
-    bool anchored = model->dirichlet.count > (model->vessels[BH_PERFUSING].vessel != NULL);
+    int perfusing_inlets = model->vessels[BH_PERFUSING].vessel ? 1 : 0;
+    bool anchored = model->dirichlet.count > perfusing_inlets;
     for (const bh_part *part = model->parts; part < model->parts + model->part_count; part++)
         anchored |= part->material->perfusion.value.variables || part->material->perfusion.value.constant > 0 ||
                     (part->material->metabolic_heat.variables & BH_OF_TEMPERATURE);
@@ -93,6 +114,16 @@ static bool mass_varies(const bh_model *model)
     return varies && model->structure.varying;
 }
 
+static bool touches_dirichlet(const bh_dirichlet *dirichlet, const bh_part *part)
+{
+    if (dirichlet->count == 0)
+        return false;
+    for (int i = 0; i < part->block->count; i++)
+        if (dirichlet->mask[part->unknowns[i]])
+            return true;
+    return false;
+}
+
 bh_status bh_model_begin_interval(bh_model *model, const bh_interval *interval, bh_error *error)
 {
     bh_structure *structure = &model->structure;
@@ -106,11 +137,8 @@ bh_status bh_model_begin_interval(bh_model *model, const bh_interval *interval, 
     for (int i = 0; i < BH_LENGTH(terms); i++)
         if (terms[i]->begin_interval)
             BH_TRY(terms[i]->begin_interval(model, error));
-    for (bh_part *part = model->parts; part < model->parts + model->part_count; part++) {
-        part->touches_dirichlet = false;
-        for (int i = 0; i < part->block->count && dirichlet->count > 0 && !part->touches_dirichlet; i++)
-            part->touches_dirichlet = dirichlet->mask[part->unknowns[i]];
-    }
+    for (bh_part *part = model->parts; part < model->parts + model->part_count; part++)
+        part->touches_dirichlet = touches_dirichlet(dirichlet, part);
     if (!structure->algebraic || structure->version != version)
         declare_algebraic_rows(model);
     structure->dirichlet = dirichlet->unknowns;
@@ -128,6 +156,7 @@ bh_status bh_model_residual(bh_model *model, const bh_state *state, double *resi
     return bh_dirichlet_rows(&model->dirichlet, &model->schedule, model->reference, state, residual, error);
 }
 
+/* The heat through a Dirichlet node is its reaction: the residual of the row that the condition replaced. */
 bh_status bh_model_power(bh_model *model, const bh_state *state, bh_power *power, bh_error *error)
 {
     bh_fill(model->core, 0, model->work.rows);
@@ -148,6 +177,7 @@ bh_status bh_model_linearize(bh_model *model, const bh_state *state, bh_error *e
     return BIOHEAT_OK;
 }
 
+/* Dirichlet rows hold no local unknowns, so their entries of b are put aside and restored. */
 void bh_model_condense(bh_model *model, double shift, double *b)
 {
     if (model->size == model->core)

@@ -1,10 +1,19 @@
-/* Which boundary conditions hold on a face, and the temperatures that they fix. */
+/* Selects the boundary conditions of each face. They apply in the order of the scenario's list: flux, convection and
+ * radiation add up, and any other condition replaces all before it. A temperature becomes a Dirichlet condition. */
 #include "blocks/model/boundaries.h"
 
 #include "formula/units.h"
 #include "physics/evaluate.h"
 
 #include <math.h>
+
+/* The signature of a patch is a polynomial hash. A large prime base keeps different lists of conditions apart. */
+static const unsigned long HASH_BASE = 1000003;
+
+static const char *side_name(bh_face face)
+{
+    return face.side ? "max" : "min";
+}
 
 static bool is_inlet(const bh_block *block, bh_face face)
 {
@@ -39,6 +48,7 @@ bool bh_face_is_shared(const bh_model *model, const bh_block *block, bh_face fac
     return shared;
 }
 
+/* At the inlet of porous tissue, the temperature is that of the blood phase. */
 static void prescribe_patch(bh_model *model, const bh_patch *patch)
 {
     const bh_part *part = patch->part;
@@ -53,6 +63,7 @@ static void prescribe_patch(bh_model *model, const bh_patch *patch)
     }
 }
 
+/* An inlet without a temperature is ill-posed if nothing conducts along the flow, and suspect otherwise. */
 static bh_status check_inlet(bh_model *model, const bh_patch *patch, bh_error *error)
 {
     const bh_part *part = patch->part->partner ? patch->part->partner : patch->part;
@@ -60,8 +71,9 @@ static bh_status check_inlet(bh_model *model, const bh_patch *patch, bh_error *e
     const bh_node *flow = part->block->region->flow.node;
     if (!is_inlet(part->block, patch->face) || patch->temperature)
         return BIOHEAT_OK;
-    const char *axis = model->scenario->axis_names[patch->face.axis], *side = patch->face.side ? "max" : "min";
-    if (!k->nodal && k->constant == 0 && !part->variables)
+    const char *axis = model->scenario->axis_names[patch->face.axis];
+    const char *side = side_name(patch->face);
+    if (bh_vanishes(k) && !part->variables)
         return bh_reject(error, flow, NULL, "blood enters at %s_%s, which has no temperature; give that face one", axis,
                          side);
     bh_warn(model->warnings,
@@ -70,14 +82,13 @@ static bh_status check_inlet(bh_model *model, const bh_patch *patch, bh_error *e
     return BIOHEAT_OK;
 }
 
-bh_status bh_patch_select(bh_model *model, bh_patch *patch, bh_error *error)
+/* Goes through the conditions that act on an outer patch, and returns the last, or NULL. *signature gets an even hash
+ * of those that have a slope. */
+static const bh_boundary *scan_conditions(bh_model *model, bh_patch *patch, unsigned long *signature)
 {
     const bh_scenario *scenario = model->scenario;
     const bh_boundary *last = NULL;
-    unsigned long signature = 0; /* of the conditions that enter the Jacobian */
-    patch->first_boundary = 0;
-    patch->conducts = false;
-    for (int i = 0; i < scenario->boundaries.count && patch->outer; i++) {
+    for (int i = 0; i < scenario->boundaries.count; i++) {
         const bh_boundary *boundary = &scenario->boundaries.items[i];
         if (!bh_boundary_covers(model, boundary, patch->part->block, patch->face) ||
             !bh_is_active(&model->schedule, boundary->box, &boundary->window))
@@ -86,31 +97,50 @@ bh_status bh_patch_select(bh_model *model, bh_patch *patch, bh_error *error)
         if (!bh_adds_up(boundary)) {
             patch->first_boundary = i + 1;
             patch->conducts = false;
-            signature = 0;
+            *signature = 0;
         } else if (boundary->type != BH_FLUX) {
             patch->conducts |=
                 boundary->coefficient.variables || boundary->coefficient.constant + boundary->emissivity > 0;
-            model->structure.varying |= boundary->type == BH_RADIATION ||
-                                        (bh_variables_of(model->scenario, &boundary->coefficient) & BH_OF_TIME);
-            signature = signature * 1000003 + 2 * (unsigned long)(i + 1);
+            model->structure.varying |=
+                boundary->type == BH_RADIATION || (bh_variables_of(scenario, &boundary->coefficient) & BH_OF_TIME);
+            *signature = *signature * HASH_BASE + 2 * (unsigned long)(i + 1);
         }
     }
+    return last;
+}
+
+/* On a face without an acting condition the two phases could differ, but not if they share their unknowns. */
+static void warn_if_still_shared(const bh_model *model, const bh_patch *patch, const bh_boundary *last)
+{
     bool is_open = !last || last->type == BH_INSULATED || last->type == BH_OUTFLOW;
-    if (is_open && patch->outer && patch->part->partner && !model->vessels[BH_WALL].vessel &&
-        !model->schedule.settling && bh_face_is_shared(model, patch->part->block, patch->face))
+    if (is_open && patch->part->partner && !model->vessels[BH_WALL].vessel && !model->schedule.settling &&
+        bh_face_is_shared(model, patch->part->block, patch->face))
         bh_warn(model->warnings,
                 "%s: blood and tissue share one temperature at %s_%s throughout, also where or when its condition does "
                 "not act",
-                bh_node_place(patch->part->material->porous.node, NULL).text, scenario->axis_names[patch->face.axis],
-                patch->face.side ? "max" : "min");
-    patch->temperature = last && last->type == BH_TEMPERATURE ? last : NULL;
-    signature += patch->temperature != NULL;
-    model->structure.version += signature != patch->signature;
-    patch->signature = signature;
-    return patch->outer ? check_inlet(model, patch, error) : BIOHEAT_OK;
+                bh_node_place(patch->part->material->porous.node, NULL).text,
+                model->scenario->axis_names[patch->face.axis], side_name(patch->face));
 }
 
-/* Where two temperatures meet, the later one in the list is fixed last, and wins. */
+bh_status bh_patch_select(bh_model *model, bh_patch *patch, bh_error *error)
+{
+    if (!patch->outer)
+        return BIOHEAT_OK;
+    unsigned long signature = 0;
+    patch->first_boundary = 0;
+    patch->conducts = false;
+    const bh_boundary *last = scan_conditions(model, patch, &signature);
+    warn_if_still_shared(model, patch, last);
+    patch->temperature = last && last->type == BH_TEMPERATURE ? last : NULL;
+    if (patch->temperature)
+        signature++; /* the lowest bit marks a Dirichlet condition */
+    if (signature != patch->signature)
+        model->structure.version++;
+    patch->signature = signature;
+    return check_inlet(model, patch, error);
+}
+
+/* Where two Dirichlet conditions meet, the later one in the list is added last, and wins. */
 void bh_prescribe_boundaries(bh_model *model)
 {
     for (int i = 0; i < model->scenario->boundaries.count; i++)
@@ -119,6 +149,7 @@ void bh_prescribe_boundaries(bh_model *model)
                 prescribe_patch(model, patch);
 }
 
+/* Gives a part through which blood flows the temperature of the last condition on its inlet. */
 static bh_status start_stream(bh_model *model, const bh_part *part, bh_face inlet, double *y, bh_error *error)
 {
     const bh_scenario *scenario = model->scenario;
@@ -129,7 +160,7 @@ static bh_status start_stream(bh_model *model, const bh_part *part, bh_face inle
     if (!given || given->type != BH_TEMPERATURE)
         return bh_reject(error, part->block->region->flow.node, NULL,
                          "a march starts from the temperature at the inlet; give the face %s_%s one",
-                         scenario->axis_names[inlet.axis], inlet.side ? "max" : "min");
+                         scenario->axis_names[inlet.axis], side_name(inlet));
     BH_EACH_INDEX (i, part->block->shape) {
         bh_point point = bh_part_point(model, part, i.at, 0);
         double *u = &y[part->unknowns[i.flat]];

@@ -1,4 +1,4 @@
-/* The list of Dirichlet conditions, and their rows. */
+/* The list of Dirichlet conditions, and their rows u - (value - reference) = 0, which replace those of the terms. */
 #include "blocks/model/dirichlet.h"
 
 #include "formula/units.h"
@@ -6,8 +6,9 @@
 
 bh_dirichlet bh_dirichlet_create(bh_arena *arena, int core, size_t most)
 {
-    return (bh_dirichlet){0, BH_NEW(arena, int, most), BH_NEW(arena, bh_dirichlet_value, most),
-                          BH_NEW(arena, bool, core)};
+    return (bh_dirichlet){.unknowns = BH_NEW(arena, int, most),
+                          .values = BH_NEW(arena, bh_dirichlet_value, most),
+                          .mask = BH_NEW(arena, bool, core)};
 }
 
 void bh_dirichlet_clear(bh_dirichlet *dirichlet)
@@ -33,7 +34,7 @@ bh_status bh_dirichlet_rows(const bh_dirichlet *dirichlet, const bh_schedule *sc
     double celsius = 0;
     for (int i = 0; i < dirichlet->count; i++) {
         const bh_dirichlet_value *given = &dirichlet->values[i];
-        if (given->value != last || (given->value->variables & BH_OF_POSITION)) {
+        if (!last || given->value != last || (given->value->variables & BH_OF_POSITION)) {
             bh_point point = {{given->x[0], given->x[1], given->x[2]}, state->t, .side = schedule->midpoint};
             if (scenario->march_axis >= 0)
                 point.x[scenario->march_axis] = bh_march_station(schedule, state->t);

@@ -7,8 +7,8 @@
 
 typedef struct {
     const bh_value *value; /* in Celsius */
-    const bh_node *owner;
-    double x[BH_AXES];
+    const bh_node *owner;  /* the setting to name in messages */
+    double x[BH_AXES];     /* where the value is evaluated */
 } bh_dirichlet_value;
 
 /* An unknown on an edge is listed once for each of its faces, and the last entry wins. */

@@ -1,4 +1,5 @@
-/* Heat that passes between the two phases of a porous material: exchange (u - u of the other phase). */
+/* Heat that passes between the two phases of a porous material. Each row gains volume x mass (exchange (u - u of the
+ * other phase)). The term is linear, so its residual is its Jacobian times the state. */
 #include "blocks/model/exchange.h"
 
 static void entries(bh_model *model, double shift, bh_sink *sink)

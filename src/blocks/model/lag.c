@@ -1,5 +1,10 @@
-/* Phase lags. The unknown g is conduction as the row sees it. Under the lagged flux law it includes the end fluxes, so
- * that the true flux is what interfaces match and faces prescribe; no source or boundary value is differentiated. */
+/* The dual-phase-lag model. The unknown g is conduction as the row sees it. Under the lagged flux law it includes the
+ * end fluxes, so that the true flux is what interfaces match and faces prescribe; no source or boundary value is
+ * differentiated. With K(k) = -div k grad, the rows of g in the Jacobian are
+ *
+ *     (1 + flux_lag shift) dg - (1 + gradient_lag shift) K(k) du - K(dk) potential = b,
+ *
+ * so static condensation of g only scales the conduction in the rows of u. */
 #include "blocks/model/lag.h"
 
 #include "base/vector.h"
@@ -14,21 +19,30 @@ void bh_lag_create(const bh_scenario *scenario, bh_part *part, int *size)
     if (part->flux_lag == part->gradient_lag) /* equal lags cancel */
         part->flux_lag = part->gradient_lag = 0;
     part->lags_end_flux = scenario->flux_law == BH_LAGGED && part->flux_lag + part->gradient_lag > 0;
-    part->first_lag = part->flux_lag > 0 ? *size : -1;
-    *size += part->flux_lag > 0 ? part->block->count : 0;
+    part->first_lag = -1;
+    if (part->flux_lag > 0) {
+        part->first_lag = *size;
+        *size += part->block->count;
+    }
 }
 
 bh_lag_factors bh_lag_factors_at(const bh_part *part, double shift)
 {
-    double slope = 1 / (1 + part->flux_lag * shift), inside = (1 + part->gradient_lag * shift) * slope;
-    return (bh_lag_factors){inside, part->lags_end_flux ? inside : 1, slope, part->lags_end_flux ? slope : 1};
+    double slope = 1 / (1 + part->flux_lag * shift);
+    double inside = (1 + part->gradient_lag * shift) * slope;
+    return (bh_lag_factors){.inside = inside,
+                            .end = part->lags_end_flux ? inside : 1,
+                            .slope_inside = slope,
+                            .slope_end = part->lags_end_flux ? slope : 1};
 }
 
 static void add_lagged_fluxes(bh_workspace *work, const bh_part *part, const bh_coefficient *k, double scale,
                               const double *u, double *sum)
 {
-    for (int collocated = 0; collocated < 2 && part->lags_end_flux; collocated++)
-        bh_add_end_fluxes(work, part, k, scale, u, sum, collocated);
+    if (!part->lags_end_flux)
+        return;
+    bh_add_end_fluxes(work, part, k, scale, u, sum, false);
+    bh_add_end_fluxes(work, part, k, scale, u, sum, true);
 }
 
 /* The conduction that g relaxes to, in the spare scratch array. */
@@ -41,6 +55,7 @@ static double *driving_conduction(bh_workspace *work, const bh_part *part, const
     return work->spare;
 }
 
+/* flux_lag g' + g - K(k) potential. */
 void bh_lag_rows(bh_workspace *work, const bh_part *part, const bh_state *state, const double *potential,
                  double *residual)
 {
@@ -50,6 +65,7 @@ void bh_lag_rows(bh_workspace *work, const bh_part *part, const bh_state *state,
     bh_combine(n, 1, residual + first, -1, conduction, residual + first);
 }
 
+/* The core of b loses volume x b / (1 + flux_lag shift), in the rows that hold the equation. */
 void bh_lag_condense(bh_workspace *work, const bh_part *part, double shift, double *b)
 {
     double *rows = work->sum;
@@ -58,6 +74,7 @@ void bh_lag_condense(bh_workspace *work, const bh_part *part, double shift, doub
     bh_scatter(part, -bh_lag_factors_at(part, shift).slope_inside, rows, b);
 }
 
+/* dg = (b + (1 + gradient_lag shift) K(k) du + K(dk) potential) / (1 + flux_lag shift). */
 void bh_lag_expand(bh_workspace *work, const bh_part *part, double shift, double *x)
 {
     const bh_tangent *tangent = &part->tangent;
@@ -65,7 +82,7 @@ void bh_lag_expand(bh_workspace *work, const bh_part *part, double shift, double
     double *change = work->values, *g = x + part->first_lag;
     bh_gather(part, x, change);
     double *conduction = driving_conduction(work, part, tangent->properties.conductivity, lag.inside, change);
-    for (int axis = 0; axis < BH_AXES && tangent->temperature; axis++) {
+    for (int axis = 0; axis < BH_AXES; axis++) {
         bh_coefficient k[BH_AXES];
         if (!bh_conductivity_change(work, part, axis, change, k))
             continue;

@@ -1,4 +1,5 @@
-/* The parts of a model, and the numbering of their temperatures. */
+/* Cuts a model into parts, and numbers its unknowns in this order: the nodes of the grid, porous blood, vessels, damage
+ * and lagged conduction. `size` counts those numbered so far. */
 #include "blocks/model/numbering.h"
 
 #include "blocks/model/boundaries.h"
@@ -17,14 +18,15 @@ static void number_blood(bh_model *model)
         model->blood_unknowns[node] = -1;
     for (const bh_block *block = grid->blocks; block < grid->blocks + grid->block_count; block++) {
         bool shared[BH_AXES][2];
-        for (int face = 0; face < 2 * BH_AXES; face++)
-            shared[face / 2][face % 2] = bh_face_is_shared(model, block, (bh_face){face / 2, face % 2});
+        for (int axis = 0; axis < BH_AXES; axis++)
+            for (int side = 0; side < 2; side++)
+                shared[axis][side] = bh_face_is_shared(model, block, (bh_face){axis, side});
         BH_EACH_INDEX (i, block->shape) {
-            bool one = !has_two_temperatures(block);
+            bool merged = !has_two_temperatures(block);
             for (int axis = 0; axis < BH_AXES; axis++)
-                one |=
+                merged |=
                     (i.at[axis] == 0 && shared[axis][0]) || (i.at[axis] == block->shape[axis] - 1 && shared[axis][1]);
-            if (one)
+            if (merged)
                 model->blood_unknowns[bh_block_node(grid, block, i.at)] = bh_block_node(grid, block, i.at);
         }
     }
@@ -36,7 +38,10 @@ static void number_blood(bh_model *model)
 static bh_status create_part(bh_model *model, const bh_block *block, bh_phase phase, bh_error *error)
 {
     bh_part *part = &model->parts[model->part_count++];
-    *part = (bh_part){block, block->region->material, phase, .unknowns = BH_NEW(model->arena, int, block->count)};
+    *part = (bh_part){.block = block,
+                      .material = block->region->material,
+                      .phase = phase,
+                      .unknowns = BH_NEW(model->arena, int, block->count)};
     BH_TRY(bh_arena_status(model->arena, error));
     BH_EACH_INDEX (i, block->shape) {
         int node = bh_block_node(model->grid, block, i.at);
@@ -55,7 +60,8 @@ static bh_status create_parts(bh_model *model, bh_error *error)
     const bh_grid *grid = model->grid;
     int porous_count = 0;
     for (int i = 0; i < grid->block_count; i++)
-        porous_count += has_two_temperatures(&grid->blocks[i]);
+        if (has_two_temperatures(&grid->blocks[i]))
+            porous_count++;
     model->size = grid->count;
     model->parts = BH_NEW(model->arena, bh_part, grid->block_count + porous_count);
     model->blood_unknowns = porous_count ? BH_NEW(model->arena, int, grid->count) : NULL;
@@ -64,12 +70,15 @@ static bh_status create_parts(bh_model *model, bh_error *error)
         number_blood(model);
     for (const bh_block *block = grid->blocks; block < grid->blocks + grid->block_count; block++)
         BH_TRY(create_part(model, block, has_two_temperatures(block) ? BH_TISSUE_PHASE : BH_WHOLE, error));
-    for (int i = 0; i < grid->block_count && model->blood_unknowns; i++)
+    if (!model->blood_unknowns)
+        return BIOHEAT_OK;
+    for (int i = 0; i < grid->block_count; i++)
         if (has_two_temperatures(&grid->blocks[i]))
             BH_TRY(create_part(model, &grid->blocks[i], BH_BLOOD_PHASE, error));
     return BIOHEAT_OK;
 }
 
+/* Vessels complete the core. Damage is an unknown only where a property depends on it. */
 static void number_the_rest(bh_model *model)
 {
     const bh_scenario *scenario = model->scenario;

@@ -4,8 +4,7 @@
 
 #include "blocks/model/model.h"
 
-/* Sets the parts, the vessel lines and the counts of a model whose grid is given. All of it lives in the model's arena.
- */
+/* Sets the parts, the vessel lines and the counts of a model whose grid is given. Its arena owns them. */
 bh_status bh_number_unknowns(bh_model *model, bh_error *error);
 
 #endif

@@ -1,7 +1,11 @@
-/* Moving values between the state and the local arrays of a part. */
+/* Gather and scatter between the state and the local arrays of a part. The unknowns of a line along the first axis are
+ * consecutive, except in a blood phase, so most lines move as vectors without an index per node. */
 #include "blocks/model/part.h"
 
 #include "base/parallel.h"
+
+/* Lines with fewer nodes do not fill a vector of four doubles, and move node by node. */
+enum { SHORTEST_VECTOR_LINE = 4 };
 
 typedef struct {
     const bh_part *part;
@@ -10,12 +14,12 @@ typedef struct {
     double *to;
 } transfer;
 
-/* Items are lines along the first axis; but for blood, the unknowns of a line are consecutive. */
+/* The items of both kernels are lines along the first axis. */
 BH_KERNEL static double gather_lines(const void *context, int begin, int end)
 {
     const transfer t = *(const transfer *)context;
     int n = t.part->block->shape[0];
-    if (t.part->phase == BH_BLOOD_PHASE || n < 4)
+    if (t.part->phase == BH_BLOOD_PHASE || n < SHORTEST_VECTOR_LINE)
         for (int i = begin * n; i < end * n; i++)
             t.to[i] = t.from[t.part->unknowns[i]];
     else
@@ -34,7 +38,7 @@ BH_KERNEL static double scatter_lines(const void *context, int begin, int end)
     const transfer t = *(const transfer *)context;
     int n = t.part->block->shape[0];
     const double *volumes = t.part->block->volumes;
-    if (t.part->phase == BH_BLOOD_PHASE || n < 4)
+    if (t.part->phase == BH_BLOOD_PHASE || n < SHORTEST_VECTOR_LINE)
         for (int i = begin * n; i < end * n; i++)
             t.to[t.part->unknowns[i]] += t.scale * volumes[i] * t.from[i];
     else
@@ -64,9 +68,10 @@ void bh_drop_end_rows(const bh_part *part, double *local)
 {
     const int *shape = part->block->shape;
     for (int axis = 0; axis < BH_AXES; axis++)
-        for (int side = 0, inner = bh_stride(shape, axis); side < 2; side++) {
+        for (int side = 0; side < 2; side++) {
             if (part->keeps_end[axis][side])
                 continue;
+            int inner = bh_stride(shape, axis);
             for (int start = side * (shape[axis] - 1) * inner; start < part->block->count; start += shape[axis] * inner)
                 for (int s = 0; s < inner; s++)
                     local[start + s] = 0;

@@ -6,13 +6,17 @@
 
 #include <math.h>
 
+/* Where surface and blood differ by fewer kelvins than this, the Nusselt number would be a ratio of errors. */
+static const double LEAST_EXCESS = 1e-6;
+
 /* The final fields. */
 typedef struct {
     const bh_grid *grid;
     const double *tissue, *blood;
 } temperatures;
 
-/* The heat transfer coefficient of the outer face at the inlet: infinite if fixed, NaN if it is not constant. */
+/* The heat transfer coefficient of the outer face of the block: infinite under a Dirichlet condition, and NaN if it is
+ * not constant. */
 static double outer_transfer(const bh_scenario *scenario, const bh_block *block)
 {
     double transfer = 0;
@@ -30,7 +34,9 @@ static double outer_transfer(const bh_scenario *scenario, const bh_block *block)
     return transfer;
 }
 
-/* rho c v R / (2 U), where U puts the wall in series with the exact radial conductance of the tissue at the inlet. */
+/* rho c |v| R / (2 U), where 1 / U = 1 / h + R / G puts the wall in series with the tissue at the inlet. G is its exact
+ * radial conductance per unit of length and of 2 pi, built up from the outside as a ladder network of shells. NaN
+ * unless all shells are plain tissue with constant properties. */
 static double equilibration_length(const bh_grid *grid, const bh_vessel *vessel)
 {
     int index[BH_AXES] = {grid->axes[0].segment_count - 1, 0,
@@ -57,29 +63,41 @@ static bool is_perfused_pore(const bh_block *block, int along)
            block->region->flow.axis == along;
 }
 
-/* The heated face: the first across the flow with a flux, or else with any condition. */
+/* How strongly a condition suggests that its face is the heated one. */
+typedef enum { UNHEATED, HEATED_BY_TEMPERATURE, HEATED_BY_FLUX } heating;
+
+static heating heating_of(const bh_boundary *boundary)
+{
+    if (boundary->type == BH_INSULATED || boundary->type == BH_OUTFLOW)
+        return UNHEATED;
+    return boundary->type == BH_TEMPERATURE ? HEATED_BY_TEMPERATURE : HEATED_BY_FLUX;
+}
+
+/* The heated face: the first across the flow with a flux, or else with a Dirichlet condition. Without either, it is the
+ * outer face of a cylinder or the low face of a slab. */
 static int surface_side(const bh_scenario *scenario, int across)
 {
-    int side = scenario->grid.coordinates != BH_CARTESIAN, rank = 0;
-    for (const bh_boundary *b = scenario->boundaries.items; b < scenario->boundaries.items + scenario->boundaries.count;
-         b++) {
-        int its_rank = b->face.axis != across || b->type == BH_INSULATED || b->type == BH_OUTFLOW ? 0
-                       : b->type == BH_TEMPERATURE                                                ? 1
-                                                                                                  : 2;
-        side = its_rank > rank ? b->face.side : side;
-        rank = bh_max(rank, its_rank);
+    int side = scenario->grid.coordinates == BH_CARTESIAN ? 0 : 1;
+    heating strongest = UNHEATED;
+    for (int i = 0; i < scenario->boundaries.count; i++) {
+        const bh_boundary *boundary = &scenario->boundaries.items[i];
+        if (boundary->face.axis == across && heating_of(boundary) > strongest) {
+            side = boundary->face.side;
+            strongest = heating_of(boundary);
+        }
     }
     return side;
 }
 
-/* The flux into the two phases at the surface node of the line that starts at `start`. */
+/* q = k_tissue dT_tissue/dn + k_blood dT_blood/dn at the surface node of the line that starts at `start`. Each k is
+ * weighted by its phase's share of the volume, and the second is returned too. */
 static double surface_flux(const temperatures *fields, const bh_block *block, bh_face face, int start,
                            const bh_point *point, double *k_blood)
 {
     const bh_porous *porous = &block->region->material->porous;
     const bh_segment *segment = block->segments[face.axis];
-    double k_tissue = (1 - porous->porosity) * bh_value_at(&block->region->material->conductivity[face.axis], point),
-           flux = 0;
+    double k_tissue = (1 - porous->porosity) * bh_value_at(&block->region->material->conductivity[face.axis], point);
+    double flux = 0;
     *k_blood = porous->porosity * porous->blood_conductivity + porous->dispersion;
     for (int j = 0; j < segment->count; j++) {
         int node = start + (block->origin[face.axis] + j) * bh_stride(fields->grid->shape, face.axis);
@@ -90,14 +108,16 @@ static double surface_flux(const temperatures *fields, const bh_block *block, bh
     return flux * segment->volumes[face.side ? segment->count - 1 : 0] / segment->areas[face.side];
 }
 
-/* Nu = q 2D / (k_blood (surface - mean blood)), with D the depth that blood flows through. */
+/* Nu = q 2D / (k_blood (surface - mean blood)), with D the depth that blood flows through. The mean is the mixing-cup
+ * temperature, the integral of v T over that of v. */
 static void profile_station(const temperatures *fields, const bh_porous_profile *profile, bh_face face, int station)
 {
     const bh_grid *grid = fields->grid;
     const bh_axis *across = &grid->axes[face.axis];
-    int index[BH_AXES] = {0}, start = station * bh_stride(grid->shape, profile->axis),
-        stride = bh_stride(grid->shape, face.axis);
-    double carried = 0, heat = 0, depth = 0, k_blood;
+    int index[BH_AXES] = {0};
+    int start = station * bh_stride(grid->shape, profile->axis);
+    int stride = bh_stride(grid->shape, face.axis);
+    double carried = 0, heat = 0, depth = 0;
     bh_point point = {.temperature = fields->tissue[start + face.side * (across->count - 1) * stride]};
     point.x[profile->axis] = grid->axes[profile->axis].nodes[station];
     point.x[face.axis] = bh_axis_end(grid->scenario, face.axis, face.side);
@@ -105,21 +125,25 @@ static void profile_station(const temperatures *fields, const bh_porous_profile 
     for (index[face.axis] = 0; index[face.axis] < across->segment_count; index[face.axis]++) {
         const bh_block *block = bh_grid_block(grid, index);
         const bh_segment *segment = block->segments[face.axis];
-        for (int j = 0; j < segment->count && is_perfused_pore(block, profile->axis); j++) {
+        if (!is_perfused_pore(block, profile->axis))
+            continue;
+        for (int j = 0; j < segment->count; j++) {
             double flow = segment->quadrature[j] * bh_mean_velocity(grid->scenario, block->region, segment->nodes[j]);
             carried += flow;
             heat += flow * fields->blood[start + (block->origin[face.axis] + j) * stride];
         }
-        depth += is_perfused_pore(block, profile->axis) ? segment->high - segment->low : 0;
+        depth += segment->high - segment->low;
     }
     index[face.axis] = face.side * (across->segment_count - 1);
     const bh_block *outermost = bh_grid_block(grid, index);
-    double excess = point.temperature - heat / carried,
-           flux = surface_flux(fields, outermost, face, start, &point, &k_blood);
+    double excess = point.temperature - heat / carried;
+    double k_blood;
+    double flux = surface_flux(fields, outermost, face, start, &point, &k_blood);
     profile->surface_temperature[station] = point.temperature;
     profile->mean_blood_temperature[station] = heat / carried;
-    profile->nusselt[station] =
-        is_perfused_pore(outermost, profile->axis) && fabs(excess) > 1e-6 ? 2 * depth * flux / (k_blood * excess) : NAN;
+    profile->nusselt[station] = is_perfused_pore(outermost, profile->axis) && fabs(excess) > LEAST_EXCESS
+                                    ? 2 * depth * flux / (k_blood * excess)
+                                    : NAN;
 }
 
 static bh_status profile_pores(bh_arena *arena, const temperatures *fields, int along, bh_porous_profile *profile,
@@ -127,8 +151,10 @@ static bh_status profile_pores(bh_arena *arena, const temperatures *fields, int 
 {
     const bh_scenario *scenario = fields->grid->scenario;
     int count = fields->grid->shape[along], across = bh_axis_across(scenario, along);
-    *profile = (bh_porous_profile){along, BH_NEW(arena, double, count), BH_NEW(arena, double, count),
-                                   BH_NEW(arena, double, count)};
+    *profile = (bh_porous_profile){.axis = along,
+                                   .surface_temperature = BH_NEW(arena, double, count),
+                                   .mean_blood_temperature = BH_NEW(arena, double, count),
+                                   .nusselt = BH_NEW(arena, double, count)};
     BH_TRY(bh_arena_status(arena, error));
     for (int station = 0; station < count; station++)
         profile_station(fields, profile, (bh_face){across, surface_side(scenario, across)}, station);
@@ -145,7 +171,9 @@ bh_status bh_find_flow_profiles(bh_arena *arena, const bh_grid *grid, const doub
         profiles->equilibration_length[v->coupling] =
             v->coupling == BH_WALL ? equilibration_length(grid, v) : wall_alone;
     }
-    for (int i = 0; i < grid->block_count && scenario->dimensions == 2; i++) {
+    if (scenario->dimensions != 2)
+        return BIOHEAT_OK;
+    for (int i = 0; i < grid->block_count; i++) {
         int along = grid->blocks[i].region->flow.axis;
         if (is_perfused_pore(&grid->blocks[i], along))
             return profile_pores(arena, &(temperatures){grid, tissue, blood}, along, &profiles->porous, error);

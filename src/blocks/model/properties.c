@@ -1,4 +1,5 @@
-/* The coefficients of a part from its material, and their slopes. */
+/* The coefficients of a part, evaluated from its material node by node, and their slopes for the Jacobian by forward
+ * differences. Coefficients that depend on position at most are evaluated once. */
 #include "blocks/model/properties.h"
 
 #include "base/vector.h"
@@ -7,6 +8,17 @@
 
 #include <math.h>
 
+/* The share of its neighbor's flow that a node at a wall gets. A larger one makes the mass better conditioned, but adds
+ * more flow that is not there. */
+static const double WALL_FLOW_SHARE = 1e-3;
+
+/* s = log(1 + damage) is capped, since exp overflows a little above 709. */
+static const double LARGEST_LOG_DAMAGE = 600;
+
+/* The step of the forward differences, in kelvins and in s. It trades their truncation error against rounding. */
+static const double DIFFERENCE_STEP = 1e-6;
+
+/* The coefficients at one point. */
 typedef struct {
     double capacity, perfusion, heat, conductivity[BH_AXES];
 } sample;
@@ -21,13 +33,14 @@ static bh_status reject(const bh_model *model, const bh_part *part, const char *
                    point->temperature);
 }
 
-/* Weighs the material's own values by the phase's share of the volume, and adds those of the blood in the pores. */
+/* Volume averaging: weighs the material's own values by 1 - porosity, and adds porosity x those of the blood, and the
+ * dispersion. A single phase gets only its own share. */
 static void mix_phases(const bh_model *model, const bh_part *part, sample *s)
 {
     const bh_porous *porous = &part->material->porous;
     const bh_blood *blood = &model->scenario->blood;
     double tissue_share = part->phase == BH_BLOOD_PHASE ? 0 : 1 - porous->porosity;
-    double has_blood = part->phase != BH_TISSUE_PHASE;
+    double has_blood = part->phase == BH_TISSUE_PHASE ? 0 : 1;
     s->capacity = tissue_share * s->capacity + has_blood * porous->porosity * blood->density * blood->specific_heat;
     s->perfusion *= tissue_share;
     s->heat *= tissue_share;
@@ -37,12 +50,13 @@ static void mix_phases(const bh_model *model, const bh_part *part, sample *s)
                                     has_blood * (porous->porosity * porous->blood_conductivity + porous->dispersion);
 }
 
+/* Evaluates the material at the point, and refuses values that are not physical. */
 static bh_status sample_at(const bh_model *model, const bh_part *part, const bh_point *point, sample *s,
                            bh_error *error)
 {
     const bh_material *material = part->material;
-    double density = bh_value_at(&material->density, point),
-           specific_heat = bh_value_at(&material->specific_heat, point);
+    double density = bh_value_at(&material->density, point);
+    double specific_heat = bh_value_at(&material->specific_heat, point);
     *s = (sample){density * specific_heat, bh_perfusion_coefficient(model->scenario, material, point),
                   bh_value_at(&material->metabolic_heat, point)};
     if (!(density > 0 && isfinite(density)))
@@ -64,8 +78,8 @@ static bh_status sample_at(const bh_model *model, const bh_part *part, const bh_
     return BIOHEAT_OK;
 }
 
-/* Blood rests at a wall, and a consistent mass with an empty column makes no ODE. So for the integrators that need one
- * the wall gets a thousandth of the flow beside it. */
+/* rho c |v|, the capacity in a march. Blood rests at a wall, and a consistent mass with an empty column makes no ODE.
+ * So for the integrators that need one, the wall gets a little of the flow beside it. */
 static double carried_at(const bh_model *model, const bh_part *part, int node)
 {
     const double *mean = part->stream.mean;
@@ -73,7 +87,7 @@ static double carried_at(const bh_model *model, const bh_part *part, int node)
     bool needs_ode = integrator == BH_CVODE || integrator == BH_ARKODE;
     if (mean[node] != 0 || !needs_ode || part->block->lumped)
         return fabs(mean[node]);
-    return 1e-3 * fabs(mean[node > 0 ? node - 1 : 1]);
+    return WALL_FLOW_SHARE * fabs(mean[node > 0 ? node - 1 : 1]);
 }
 
 bool bh_has_capacity(const bh_model *model, const bh_part *part, int node)
@@ -100,6 +114,7 @@ static void store(const bh_model *model, const bh_part *part, const sample *s, i
         *(targets[i]->nodal ? &targets[i]->nodal[node] : &targets[i]->constant) = values[i];
 }
 
+/* Gives arrays to the coefficients that may differ from node to node. */
 static void allocate_nodal(bh_model *model, const bh_part *part, bh_properties *properties)
 {
     bool own = part->phase != BH_BLOOD_PHASE;
@@ -132,12 +147,13 @@ static void allocate_tangent(bh_model *model, bh_part *part)
     }
 }
 
+/* The point of a node, with the temperature and the damage exp(s) - 1 that it has in the state. */
 static bh_point point_in_state(const bh_model *model, const bh_part *part, const bh_state *state, const bh_index *i)
 {
     bh_point point = bh_part_point(model, part, i->at, state->t);
     point.temperature += state->y[part->unknowns[i->flat]];
     if (part->first_damage >= 0)
-        point.damage = expm1(fmax(0, fmin(state->y[part->first_damage + i->flat], 600)));
+        point.damage = expm1(fmax(0, fmin(state->y[part->first_damage + i->flat], LARGEST_LOG_DAMAGE)));
     return point;
 }
 
@@ -146,7 +162,7 @@ bh_status bh_properties_create(bh_model *model, bh_part *part, bh_error *error)
     const bh_material *material = part->material;
     bh_value all = {.variables = bh_material_variables(material) | bh_conductivity_variables(material)};
     part->variables = part->phase == BH_BLOOD_PHASE ? 0 : bh_variables_of(model->scenario, &all);
-    bool follows_state = part->variables & ~(unsigned)BH_OF_POSITION;
+    bool follows_state = bh_follows_state(part);
     allocate_nodal(model, part, &part->properties);
     if (follows_state)
         allocate_tangent(model, part);
@@ -170,7 +186,7 @@ bh_status bh_properties_create(bh_model *model, bh_part *part, bh_error *error)
 
 bh_status bh_properties_update(const bh_model *model, bh_part *part, const bh_state *state, bh_error *error)
 {
-    if (part->variables & ~(unsigned)BH_OF_POSITION)
+    if (bh_follows_state(part))
         BH_EACH_INDEX (i, part->block->shape) {
             bh_point point = point_in_state(model, part, state, &i);
             sample s;
@@ -180,13 +196,15 @@ bh_status bh_properties_update(const bh_model *model, bh_part *part, const bh_st
     return BIOHEAT_OK;
 }
 
-/* The change of storage, perfusion and metabolism between two samples, at a fixed state. */
+/* The change of capacity u' + perfusion (u - arterial) - heat between two samples, with u' = rate and u - arterial =
+ * excess held constant. */
 static double change_between(const sample *from, const sample *to, double rate, double excess)
 {
     return (to->capacity - from->capacity) * rate + (to->perfusion - from->perfusion) * excess -
            (to->heat - from->heat);
 }
 
+/* The arterial temperature of a node in Celsius: that of a perfusing vessel at its station, or else the blood's. */
 static double arterial_at(const bh_model *model, const bh_part *part, const bh_state *state, const bh_index *i)
 {
     const bh_vessel_line *line = &model->vessels[BH_PERFUSING];
@@ -196,11 +214,11 @@ static double arterial_at(const bh_model *model, const bh_part *part, const bh_s
            state->y[line->first + part->block->origin[line->vessel->axis] + i->at[line->vessel->axis]];
 }
 
+/* Each node is sampled as it is, a little warmer, and a little more damaged. The slope of k in damage is left out. */
 bh_status bh_properties_linearize(const bh_model *model, bh_part *part, const bh_state *state, bh_error *error)
 {
-    const double nudge = 1e-6; /* K, and relative in damage */
     bh_tangent *tangent = &part->tangent;
-    if (!(part->variables & ~(unsigned)BH_OF_POSITION))
+    if (!bh_follows_state(part))
         return BIOHEAT_OK;
     BH_EACH_INDEX (i, part->block->shape) {
         bh_point point = point_in_state(model, part, state, &i), warmer = point, worse = point;
@@ -208,23 +226,23 @@ bh_status bh_properties_linearize(const bh_model *model, bh_part *part, const bh
         double rate = model->scenario->march_axis < 0 ? state->rate[part->unknowns[i.flat]] : 0;
         double excess = point.temperature - arterial_at(model, part, state, &i);
         sample here, there;
-        warmer.temperature += nudge;
-        worse.damage += nudge * (1 + point.damage);
+        warmer.temperature += DIFFERENCE_STEP;
+        worse.damage += DIFFERENCE_STEP * (1 + point.damage);
         BH_TRY(sample_at(model, part, &point, &here, error));
         if (part->first_damage >= 0) {
             BH_TRY(sample_at(model, part, &worse, &there, error));
-            tangent->heat_by_damage[i.flat] = change_between(&here, &there, rate, excess) / nudge;
+            tangent->heat_by_damage[i.flat] = change_between(&here, &there, rate, excess) / DIFFERENCE_STEP;
         }
         BH_TRY(sample_at(model, part, &warmer, &there, error));
         for (int axis = 0; axis < BH_AXES; axis++)
             if (tangent->conductivity_slope[axis].nodal)
                 tangent->conductivity_slope[axis].nodal[i.flat] =
-                    (there.conductivity[axis] - here.conductivity[axis]) / nudge;
+                    (there.conductivity[axis] - here.conductivity[axis]) / DIFFERENCE_STEP;
         if (tangent->temperature) {
             tangent->temperature[i.flat] = u;
             tangent->potential[i.flat] = u + part->gradient_lag * rate;
         }
-        here.perfusion += change_between(&here, &there, rate, excess) / nudge;
+        here.perfusion += change_between(&here, &there, rate, excess) / DIFFERENCE_STEP;
         store(model, part, &here, i.flat, &tangent->properties);
     }
     if (part->first_damage >= 0)
@@ -232,6 +250,7 @@ bh_status bh_properties_linearize(const bh_model *model, bh_part *part, const bh
     return BIOHEAT_OK;
 }
 
+/* shift capacity + perfusion, and from static condensation heat_by_damage damage_by_heat / (shift + damage_rate). */
 double bh_mass_factor(const bh_part *part, double shift, int node)
 {
     const bh_tangent *tangent = &part->tangent;
@@ -242,6 +261,7 @@ double bh_mass_factor(const bh_part *part, double shift, int node)
     return factor;
 }
 
+/* dk = (dk/du) du. */
 bool bh_conductivity_change(bh_workspace *work, const bh_part *part, int axis, const double *change, bh_coefficient *k)
 {
     const double *slope = part->tangent.conductivity_slope[axis].nodal;

@@ -1,9 +1,10 @@
-/* The total capacity and conductance of a model, from the first node of each part, and the unevenness of its start. */
+/* Rough totals over the parts, from the first node of each: the capacity is the sum of volume x rho c, and the
+ * conductance that of volume x (perfusion + k / length^2 for each axis). */
 #include "blocks/model/scales.h"
 
 #include <math.h>
 
-/* The heat that has to move to bring every node to the mean. */
+/* The heat that has to move to bring every node to the mean: the sum of volume x capacity x |u - mean|. */
 static double unevenness(const bh_model *model, const double *y)
 {
     double mean = 0, heat = 0;

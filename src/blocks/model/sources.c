@@ -1,4 +1,5 @@
-/* Volume and laser sources. Whatever does not change with time is evaluated once. */
+/* Volume and laser sources, each as an amplitude times a shape on the nodes. A laser is absorbed by the Beer-Lambert
+ * law, q = a (1 - R) I exp(-integral of a). Whatever does not change with time is evaluated once. */
 #include "blocks/model/sources.h"
 
 #include "base/vector.h"
@@ -7,16 +8,21 @@
 #include <math.h>
 #include <string.h>
 
+/* What varies in space is taken to be at most this many times as strong between the nodes as at them. More is safer,
+ * but loosens the bound on heating. */
+static const double CREST_FACTOR = 2;
+
 /* One source on one part: heat = amplitude x shape. */
 struct bh_load {
     struct bh_load *next;
     const bh_heat_source *source;
     double *shape;
     double amplitude;
-    double t, side;           /* at which the two were evaluated */
+    double t, side;           /* the time and the interval's midpoint at which the two were evaluated; NaN if not */
     double integral, largest; /* of the shape; the second with room for a crest between the nodes */
 };
 
+/* exp(-optical depth), which sums absorption x thickness over the blocks before this one. */
 double bh_transmitted(const bh_model *model, const bh_block *block, int axis)
 {
     double optical_depth = 0;
@@ -43,16 +49,20 @@ static double absorbed_at_top(const bh_model *model, const bh_block *block, int 
            (segment->scheme->collocates ? a : -expm1(-a * (segment->high - segment->low)) / sampled);
 }
 
-/* The irradiance is that of the entry face, so it is evaluated there only. */
+/* shape = irradiance x absorbed at the top x exp(-a depth). The irradiance is that of the entry face, so it is
+ * evaluated there only. It waits in the top layer of the shape, which is therefore filled last. */
 static bh_status fill_beam(const bh_model *model, const bh_part *part, struct bh_load *load, double t, bool of_position,
                            bh_error *error)
 {
     const bh_block *block = part->block;
     const bh_heat_source *source = load->source;
-    int axis = source->axis, face[BH_AXES], stride = bh_stride(block->shape, axis);
+    int axis = source->axis;
+    int stride = bh_stride(block->shape, axis);
+    int face[BH_AXES];
     memcpy(face, block->shape, sizeof face);
     face[axis] = 1;
-    const double top = absorbed_at_top(model, block, axis), *nodes = block->segments[axis]->nodes;
+    const double top = absorbed_at_top(model, block, axis);
+    const double *nodes = block->segments[axis]->nodes;
     for (int depth = block->shape[axis] - 1; depth >= 0; depth--) {
         double share = top * exp(-part->material->absorption * (nodes[depth] - nodes[0]));
         BH_EACH_INDEX (i, face) {
@@ -71,6 +81,7 @@ static bh_status fill_beam(const bh_model *model, const bh_part *part, struct bh
     return BIOHEAT_OK;
 }
 
+/* A strength that depends on position goes into the shape. Any other is left to the amplitude. */
 static bh_status fill_shape(const bh_model *model, const bh_part *part, struct bh_load *load, double t, bh_error *error)
 {
     const bh_heat_source *source = load->source;
@@ -85,14 +96,16 @@ static bh_status fill_shape(const bh_model *model, const bh_part *part, struct b
                                &load->shape[i.flat], error));
         }
     load->integral = bh_dot(part->block->count, part->block->quadrature, load->shape);
-    load->largest = (of_position ? 2 : 1) * bh_largest_magnitude(part->block->count, load->shape);
+    load->largest = (of_position ? CREST_FACTOR : 1) * bh_largest_magnitude(part->block->count, load->shape);
     return BIOHEAT_OK;
 }
 
 bh_status bh_loads_create(bh_model *model, bh_part *part, bh_error *error)
 {
     const bh_scenario *scenario = model->scenario;
-    for (int i = 0; i < scenario->sources.count && part->phase != BH_BLOOD_PHASE; i++) {
+    if (part->phase == BH_BLOOD_PHASE)
+        return BIOHEAT_OK;
+    for (int i = 0; i < scenario->sources.count; i++) {
         const bh_heat_source *source = &scenario->sources.items[i];
         if (source->type == BH_PLANE || !bh_block_in_box(part->block, source->box, -1) ||
             (source->region && source->region != part->block->region))
@@ -100,15 +113,18 @@ bh_status bh_loads_create(bh_model *model, bh_part *part, bh_error *error)
         struct bh_load *load = BH_NEW(model->arena, struct bh_load, 1);
         double *shape = BH_NEW(model->arena, double, part->block->count);
         BH_TRY(bh_arena_status(model->arena, error));
-        *load = (struct bh_load){part->loads, source, shape, 1, NAN, NAN};
+        *load = (struct bh_load){
+            .next = part->loads, .source = source, .shape = shape, .amplitude = 1, .t = NAN, .side = NAN};
         part->loads = load;
         unsigned variables = bh_variables_of(model->scenario, &source->strength);
-        if (!((variables & BH_OF_POSITION) && (variables & BH_OF_TIME)) && fill_shape(model, part, load, 0, error))
+        bool shape_varies = (variables & BH_OF_POSITION) && (variables & BH_OF_TIME);
+        if (!shape_varies && fill_shape(model, part, load, 0, error))
             return BIOHEAT_BAD_INPUT;
     }
     return BIOHEAT_OK;
 }
 
+/* Brings the load to time t, unless it is there already. It counts as stale until the evaluation has succeeded. */
 static bh_status refresh(const bh_model *model, const bh_part *part, struct bh_load *load, double t, bh_error *error)
 {
     const bh_heat_source *source = load->source;

@@ -1,4 +1,5 @@
-/* Where a run starts from. */
+/* The state at t = 0: temperatures from the scenario at the nodes, no damage, and lagged conduction in balance with
+ * those temperatures. A steady problem is first guessed to be at the reference. */
 #include "blocks/model/start.h"
 
 #include "base/vector.h"
@@ -12,8 +13,9 @@ static bh_status start_temperatures(bh_model *model, double *y, bh_error *error)
     const bh_initial *initial = &model->scenario->initial;
     if (initial->temperature.value.kind == BH_CONSTANT)
         return BIOHEAT_OK; /* it is the reference */
-    /* Where the start jumps at an edge, the shared node takes the mean by volume. */
-    double *volumes = model->work.rows, celsius = 0;
+    /* Where the start jumps at an edge, the shared node takes the mean by volume, which is kept as a running mean. */
+    double *volumes = model->work.rows;
+    double celsius = 0;
     bh_fill(model->core, 0, volumes);
     for (const bh_part *part = model->parts; part < model->parts + model->part_count; part++)
         BH_EACH_INDEX (i, part->block->shape) {
@@ -25,13 +27,17 @@ static bh_status start_temperatures(bh_model *model, double *y, bh_error *error)
             volumes[unknown] += part->block->volumes[i.flat];
             y[unknown] += part->block->volumes[i.flat] / volumes[unknown] * (celsius - model->reference - y[unknown]);
         }
+
+    /* The blood behind a wall starts as warm as the wall. */
     const bh_vessel_line *wall = &model->vessels[BH_WALL];
-    for (int i = 0; wall->vessel && i < model->grid->shape[2]; i++)
-        y[wall->first + i] = y[bh_flatten(model->grid->shape, (int[]){0, 0, i})];
+    if (wall->vessel)
+        for (int i = 0; i < model->grid->shape[2]; i++)
+            y[wall->first + i] = y[bh_flatten(model->grid->shape, (int[]){0, 0, i})];
     return BIOHEAT_OK;
 }
 
-/* Lagged conduction starts as Fourier's law has it, so that a start in balance stays there. */
+/* Lagged conduction starts as Fourier's law has it, so that a start in balance stays there. With g and all rates zero,
+ * the residual of its rows is minus that value. */
 static bh_status start_lags(bh_arena *scratch, bh_model *model, double *y, bh_error *error)
 {
     double *rest = BH_NEW(scratch, double, model->size), *residual = BH_NEW(scratch, double, model->size);

@@ -1,4 +1,7 @@
-/* Heat that enters through a surface: flux, convection and radiation at faces, and plane sources. */
+/* Heat that enters through a surface: plane sources, and Neumann and Robin conditions at faces. The flux inward is
+ * given, or is that of convection and radiation, with temperatures in kelvins:
+ *
+ *     q = h (ambient - T) + emissivity sigma (ambient^4 - T^4). */
 #include "blocks/model/surface.h"
 
 #include "blocks/model/boundaries.h"
@@ -8,7 +11,8 @@
 #include <math.h>
 #include <string.h>
 
-#define STEFAN_BOLTZMANN 5.670374419e-8
+/* sigma, in W/(m^2 K^4). */
+static const double STEFAN_BOLTZMANN = 5.670374419e-8;
 
 /* A plane belongs to the block above it, or at the high end of its axis to the block below. */
 static bool holds_plane(const bh_model *model, const bh_heat_source *source, const bh_block *block, bh_face face)
@@ -22,18 +26,19 @@ static bool holds_plane(const bh_model *model, const bh_heat_source *source, con
            bh_block_in_box(block, source->box, face.axis);
 }
 
+/* A node's area is its volume, with the factor of the face's own axis replaced by the area of that end. */
 static bh_status create_patch(bh_model *model, bh_part *part, bh_face face, bh_error *error)
 {
     const bh_block *block = part->block;
     const bh_segment *segment = block->segments[face.axis];
     int count = block->count / block->shape[face.axis];
     bh_patch *patch = &model->patches[model->patch_count++];
-    *patch = (bh_patch){part,
-                        face,
-                        bh_block_touches(model->grid, block, face),
+    *patch = (bh_patch){.part = part,
+                        .face = face,
+                        .outer = bh_block_touches(model->grid, block, face),
                         .count = count,
-                        BH_NEW(model->arena, int, count),
-                        BH_NEW(model->arena, double, count),
+                        .nodes = BH_NEW(model->arena, int, count),
+                        .areas = BH_NEW(model->arena, double, count),
                         .slopes = BH_NEW(model->arena, double, count)};
     BH_TRY(bh_arena_status(model->arena, error));
     memcpy(patch->shape, block->shape, sizeof patch->shape);
@@ -49,20 +54,24 @@ static bh_status create_patch(bh_model *model, bh_part *part, bh_face face, bh_e
     return BIOHEAT_OK;
 }
 
-static bh_status create(bh_model *model, bh_error *error)
+static bool needs_patch(const bh_model *model, const bh_block *block, bh_face face)
 {
     const bh_scenario *scenario = model->scenario;
+    for (int i = 0; i < scenario->sources.count; i++)
+        if (holds_plane(model, &scenario->sources.items[i], block, face))
+            return true;
+    return model->grid->axes[face.axis].active && bh_block_touches(model->grid, block, face);
+}
+
+static bh_status create(bh_model *model, bh_error *error)
+{
     model->patches = BH_NEW(model->arena, bh_patch, 2 * BH_AXES * model->grid->block_count);
     BH_TRY(bh_arena_status(model->arena, error));
     for (bh_part *part = model->parts; part < model->parts + model->grid->block_count; part++)
-        for (int k = 0; k < 2 * BH_AXES; k++) {
-            bh_face face = {k / 2, k % 2};
-            bool wanted = model->grid->axes[face.axis].active && bh_block_touches(model->grid, part->block, face);
-            for (int i = 0; i < scenario->sources.count; i++)
-                wanted |= holds_plane(model, &scenario->sources.items[i], part->block, face);
-            if (wanted)
-                BH_TRY(create_patch(model, part, face, error));
-        }
+        for (int axis = 0; axis < BH_AXES; axis++)
+            for (int side = 0; side < 2; side++)
+                if (needs_patch(model, part->block, (bh_face){axis, side}))
+                    BH_TRY(create_patch(model, part, (bh_face){axis, side}, error));
     return BIOHEAT_OK;
 }
 
@@ -74,7 +83,7 @@ static bh_status begin_interval(bh_model *model, bh_error *error)
     return BIOHEAT_OK;
 }
 
-/* One value at every node of the patch. */
+/* Evaluates one value at every node of the patch, and refuses results below `least`. */
 static bh_status evaluate(const bh_model *model, const bh_patch *patch, const bh_node *owner, const bh_value *value,
                           double t, double least, double *values, bh_error *error)
 {
@@ -92,7 +101,8 @@ static bh_status evaluate(const bh_model *model, const bh_patch *patch, const bh
     return BIOHEAT_OK;
 }
 
-/* The flux in at each node, and its slope, in scratch arrays. */
+/* Leaves q in work.sum, and -dq/du = h + 4 emissivity sigma T^3 in work.values; at first these hold the ambient
+ * temperature and h. The difference of fourth powers is factored, so that it does not cancel. */
 static bh_status evaluate_condition(bh_model *model, const bh_patch *patch, const bh_boundary *boundary,
                                     const bh_state *state, bh_error *error)
 {
@@ -102,7 +112,8 @@ static bh_status evaluate_condition(bh_model *model, const bh_patch *patch, cons
         return evaluate(model, patch, boundary->node, &boundary->value, state->t, -INFINITY, flux, error);
     BH_TRY(evaluate(model, patch, boundary->node, &boundary->ambient, state->t, -BH_ZERO_CELSIUS, flux, error));
     for (int i = 0; i < patch->count; i++) {
-        double u = state->y[patch->part->unknowns[patch->nodes[i]]], difference = flux[i] - model->reference - u;
+        double u = state->y[patch->part->unknowns[patch->nodes[i]]];
+        double difference = flux[i] - model->reference - u;
         double own = model->reference + u + BH_ZERO_CELSIUS, ambient = flux[i] + BH_ZERO_CELSIUS;
         double radiance = boundary->emissivity * STEFAN_BOLTZMANN;
         flux[i] = (slope[i] + radiance * (ambient * ambient + own * own) * (ambient + own)) * difference;
@@ -118,15 +129,18 @@ static bool is_in_force(const bh_model *model, const bh_patch *patch, int index)
            bh_is_active(&model->schedule, boundary->box, &boundary->window);
 }
 
-/* Takes the flux from the scratch sum. */
+/* Subtracts area x mass q from the rows, and books the integral of q, which it takes from work.sum. A surface has no
+ * capacity, so a flux inward leaves no bound on the rate of heating. */
 static void add_flux(bh_model *model, const bh_patch *patch, bh_heat_kind kind, double *rows, bh_power *power)
 {
-    double *flux = model->work.sum, *spare = model->work.spare, total = 0;
+    double *flux = model->work.sum, *spare = model->work.spare;
+    double total = 0;
     const bh_block *block = patch->part->block;
     const bh_segment *segment = block->segments[patch->face.axis];
     for (int i = 0; i < patch->count; i++) {
         total += block->quadrature[patch->nodes[i]] * flux[i];
-        power->steepest = flux[i] > 0 ? INFINITY : power->steepest;
+        if (flux[i] > 0)
+            power->steepest = INFINITY;
     }
     bh_apply_masses(block, patch->face.axis, patch->shape, &flux, &spare);
     for (int i = 0; i < patch->count; i++)
@@ -164,7 +178,9 @@ static bh_status linearize(bh_model *model, const bh_state *state, bh_error *err
 {
     for (bh_patch *patch = model->patches; patch < model->patches + model->patch_count; patch++) {
         memset(patch->slopes, 0, patch->count * sizeof(double));
-        for (int i = 0; i < model->scenario->boundaries.count && patch->conducts; i++)
+        if (!patch->conducts)
+            continue;
+        for (int i = 0; i < model->scenario->boundaries.count; i++)
             if (is_in_force(model, patch, i)) {
                 BH_TRY(evaluate_condition(model, patch, &model->scenario->boundaries.items[i], state, error));
                 for (int node = 0; node < patch->count; node++)
@@ -174,16 +190,21 @@ static bh_status linearize(bh_model *model, const bh_state *state, bh_error *err
     return BIOHEAT_OK;
 }
 
+/* diag(areas) (mass along the face) diag(slopes). */
 static void entries(bh_model *model, double shift, bh_sink *sink)
 {
     (void)shift;
     for (const bh_patch *patch = model->patches; patch < model->patches + model->patch_count; patch++) {
+        if (!patch->conducts)
+            continue;
         const bh_block *block = patch->part->block;
-        int inner = bh_stride(block->shape, patch->face.axis), slab = inner * block->shape[patch->face.axis];
-        for (int i = 0; i < patch->count && patch->conducts; i++) {
-            int at[BH_AXES], row = patch->part->unknowns[patch->nodes[i]];
+        int inner = bh_stride(block->shape, patch->face.axis);
+        int slab = inner * block->shape[patch->face.axis];
+        for (int i = 0; i < patch->count; i++) {
+            int row = patch->part->unknowns[patch->nodes[i]];
             if (!bh_wants_row(sink, row))
                 continue;
+            int at[BH_AXES];
             bh_stencil mass;
             bh_patch_index(patch, i, at);
             bh_mass_row(block, patch->face.axis, at, &mass);
@@ -196,4 +217,11 @@ static void entries(bh_model *model, double shift, bh_sink *sink)
     }
 }
 
-const bh_term bh_term_surface = {create, begin_interval, residual, tally, linearize, entries, NULL};
+const bh_term bh_term_surface = {
+    .create = create,
+    .begin_interval = begin_interval,
+    .residual = residual,
+    .power = tally,
+    .linearize = linearize,
+    .entries = entries,
+};

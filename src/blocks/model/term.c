@@ -1,6 +1,7 @@
 /* The product of a term's entries with a vector, for terms that have no faster way to apply themselves. */
 #include "blocks/model/term.h"
 
+/* A sink that adds value x x[column] to out[row], and stores no matrix. */
 typedef struct {
     bh_sink sink;
     const double *x;

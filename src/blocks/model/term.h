@@ -16,8 +16,7 @@ typedef struct {
     /* Adds its share of F. */
     bh_status (*residual)(bh_model *model, const bh_state *state, double *residual, bh_error *error);
 
-    /* Tallies its heat, and adds its share of at least the Dirichlet rows: what those lack comes through the boundary.
-     */
+    /* Tallies its heat, and adds its share of at least the Dirichlet rows: what those lack crosses the boundary. */
     bh_status (*power)(bh_model *model, const bh_state *state, double *rows, bh_power *power, bh_error *error);
 
     /* Keeps what its Jacobian needs of this state. */

@@ -1,4 +1,11 @@
-/* The equation of each part, from its pieces: storage, perfusion, sources, flow and conduction. */
+/* The equation of each part, as part.h states it. The residual and the product with the Jacobian build their rows in
+ * the same steps:
+ *
+ * 1. the pointwise terms, which are storage, perfusion and sources;
+ * 2. the mass applied to those, and conduction and flow;
+ * 3. the end fluxes of the axes that do not collocate, which belong to the equation;
+ * 4. the removal of the equation from the end rows that do not keep it;
+ * 5. the end fluxes of the collocated axes, which are all that those rows then hold. */
 #include "blocks/model/tissue.h"
 
 #include "base/parallel.h"
@@ -14,6 +21,10 @@
 
 #include <math.h>
 
+/* With nodal properties, heating is taken to be at most this many times as fast between the nodes as at them. More is
+ * safer, but loosens the bound. */
+static const double CREST_FACTOR = 2;
+
 /* A collocated end row drops the equation, unless
  * - blood leaves through it: matching the flux alone there lets modes grow;
  * - nothing conducts along the axis, so that there is no flux to state; or
@@ -25,10 +36,10 @@ static void choose_end_rows(bh_part *part)
         const bh_porous *porous = &part->material->porous;
         bool conducts = (part->phase != BH_BLOOD_PHASE && (k->variables || k->constant > 0)) ||
                         (part->phase != BH_TISSUE_PHASE && porous->blood_conductivity + porous->dispersion > 0);
+        int outlet = part->block->region->flow.mean_velocity > 0 ? 1 : 0;
         for (int side = 0; side < 2; side++)
-            part->keeps_end[axis][side] =
-                !part->block->segments[axis]->scheme->collocates || !conducts || part->lags_end_flux ||
-                (part->stream.axis == axis && side == (part->block->region->flow.mean_velocity > 0));
+            part->keeps_end[axis][side] = !part->block->segments[axis]->scheme->collocates || !conducts ||
+                                          part->lags_end_flux || (part->stream.axis == axis && side == outlet);
     }
 }
 
@@ -47,7 +58,7 @@ static bh_status begin_interval(bh_model *model, bh_error *error)
 {
     (void)error;
     for (const bh_part *part = model->parts; part < model->parts + model->part_count; part++) {
-        model->structure.varying |= (part->variables & ~(unsigned)BH_OF_POSITION) != 0;
+        model->structure.varying |= bh_follows_state(part);
         model->structure.averaged |= part->stream.cosine && !model->schedule.settling;
     }
     return BIOHEAT_OK;
@@ -60,6 +71,7 @@ typedef struct {
     double *sum;
 } balance;
 
+/* sum = capacity u' + perfusion (u - arterial) - heat. The items are nodes. */
 BH_KERNEL static double local_balance(const void *context, int begin, int end)
 {
     const balance b = *(const balance *)context;
@@ -75,12 +87,13 @@ BH_KERNEL static double local_balance(const void *context, int begin, int end)
     return 0;
 }
 
+/* The time at which a pulsing flow is taken, or NULL for its mean. */
 static const double *pulse_time(const bh_model *model, const bh_state *state)
 {
     return model->schedule.settling || state->averaged ? NULL : &state->t;
 }
 
-/* Gathers u, and returns the potential u + gradient_lag u'. The sum gets all that passes through the mass. */
+/* Given u in work.values, puts the pointwise terms in work.sum, and points *potential to u + gradient_lag u'. */
 static bh_status begin_rows(bh_model *model, const bh_part *part, const bh_state *state, const double **potential,
                             bh_error *error)
 {
@@ -95,11 +108,13 @@ static bh_status begin_rows(bh_model *model, const bh_part *part, const bh_state
     return bh_add_sources(model, part, state->t, -1, sum, error);
 }
 
-/* Adds the part's rows of the core, for the u in the scratch array. */
+/* Adds the part's rows of the core, for the u in work.values. Where the unknown g stands for conduction or for the end
+ * fluxes, those get no conductivity. */
 static bh_status add_rows(bh_model *model, const bh_part *part, const bh_state *state, const double **potential,
                           double *rows, bh_error *error)
 {
-    const bh_coefficient *k = part->properties.conductivity, none[BH_AXES] = {0};
+    const bh_coefficient *k = part->properties.conductivity;
+    const bh_coefficient none[BH_AXES] = {0};
     const double *u = model->work.values;
     bool relaxes = part->first_lag >= 0;
     BH_TRY(begin_rows(model, part, state, potential, error));
@@ -110,9 +125,10 @@ static bh_status add_rows(bh_model *model, const bh_part *part, const bh_state *
     if (part->stream.axis >= 0)
         bh_advect(&model->work, part, pulse_time(model, state), u, sum);
     const bh_coefficient *end_k = relaxes && part->lags_end_flux ? none : k;
-    bh_add_end_fluxes(&model->work, part, end_k, 1, part->lags_end_flux ? *potential : u, sum, false);
+    const double *end_u = part->lags_end_flux ? *potential : u;
+    bh_add_end_fluxes(&model->work, part, end_k, 1, end_u, sum, false);
     bh_drop_end_rows(part, sum);
-    bh_add_end_fluxes(&model->work, part, end_k, 1, part->lags_end_flux ? *potential : u, sum, true);
+    bh_add_end_fluxes(&model->work, part, end_k, 1, end_u, sum, true);
     bh_scatter(part, 1, sum, rows);
     return BIOHEAT_OK;
 }
@@ -132,12 +148,15 @@ static bh_status residual(bh_model *model, const bh_state *state, double *rows, 
     return BIOHEAT_OK;
 }
 
+/* Books the integrals of capacity u, perfusion (arterial - u) and metabolic heat. Where the capacity depends on the
+ * temperature, capacity u is not the heat content, so the rate capacity u' is booked instead. */
 static void tally_volume(bh_model *model, const bh_part *part, const bh_state *state, bh_power *power)
 {
     const bh_block *block = part->block;
     const bh_properties *p = &part->properties;
     const double *u = model->work.values, *q = block->quadrature;
-    double arterial = model->scenario->blood.temperature - model->reference, content = 0, perfusion = 0, heat = 0;
+    double arterial = model->scenario->blood.temperature - model->reference;
+    double content = 0, perfusion = 0, heat = 0;
     if (p->capacity.nodal) {
         bool changing =
             (part->material->density.variables | part->material->specific_heat.variables) & BH_OF_TEMPERATURE;
@@ -146,7 +165,10 @@ static void tally_volume(bh_model *model, const bh_part *part, const bh_state *s
             perfusion += q[i] * p->perfusion.nodal[i] * (arterial - u[i]);
             heat += q[i] * p->heat.nodal[i];
         }
-        *(changing ? &power->storing : &power->content) += content;
+        if (changing)
+            power->storing += content;
+        else
+            power->content += content;
     } else {
         double integral = bh_dot(block->count, q, u);
         power->content += p->capacity.constant * integral;
@@ -162,25 +184,28 @@ static void tally_volume(bh_model *model, const bh_part *part, const bh_state *s
     bh_gain(power, BH_FROM_METABOLISM, heat);
 }
 
-/* What varies in space may be stronger between the nodes than at them. */
+/* Without any loss, a point warms at the rate (sources + metabolic heat) / capacity. */
 static void bound_heating(const bh_part *part, double strongest_source, bh_power *power)
 {
     const bh_properties *p = &part->properties;
-    for (int i = 0; i < (p->capacity.nodal ? part->block->count : 1); i++)
-        power->steepest =
-            fmax(power->steepest, (p->capacity.nodal ? 2 : 1) * (strongest_source + bh_coefficient_at(&p->heat, i)) /
-                                      bh_coefficient_at(&p->capacity, i));
+    int count = p->capacity.nodal ? part->block->count : 1;
+    double crest = p->capacity.nodal ? CREST_FACTOR : 1;
+    for (int i = 0; i < count; i++) {
+        double heat = strongest_source + bh_coefficient_at(&p->heat, i);
+        power->steepest = fmax(power->steepest, crest * heat / bh_coefficient_at(&p->capacity, i));
+    }
 }
 
-/* Leaves the unlagged end fluxes in the sum. Conduction and they cancel in total, unless only conduction lags. */
+/* Leaves the unlagged end fluxes in work.sum. Conduction and they cancel in total, unless only conduction lags; the
+ * difference is then booked as heat that the flux law creates. */
 static void tally_conduction(bh_model *model, const bh_part *part, const bh_state *state, bh_power *power)
 {
     const bh_coefficient *k = part->properties.conductivity;
     int n = part->block->count;
     double *sum = model->work.sum, *rate = model->work.potential;
     bh_fill(n, 0, sum);
-    for (int collocated = 0; collocated < 2; collocated++)
-        bh_add_end_fluxes(&model->work, part, k, 1, model->work.values, sum, collocated);
+    bh_add_end_fluxes(&model->work, part, k, 1, model->work.values, sum, false);
+    bh_add_end_fluxes(&model->work, part, k, 1, model->work.values, sum, true);
     if (part->first_lag >= 0) {
         bh_gain(power, BH_FROM_FLUX_LAW,
                 -bh_dot(n, part->block->volumes, sum) - bh_dot(n, part->block->volumes, state->y + part->first_lag));
@@ -190,6 +215,14 @@ static void tally_conduction(bh_model *model, const bh_part *part, const bh_stat
         bh_conduct(&model->work, part, k, part->gradient_lag, rate, &model->work.spare);
         bh_gain(power, BH_FROM_FLUX_LAW, -bh_dot(n, part->block->volumes, model->work.spare));
     }
+}
+
+static bool has_only_flux_ends(const bh_part *part)
+{
+    for (int axis = 0; axis < BH_AXES; axis++)
+        if (part->block->shape[axis] > 1 && (part->keeps_end[axis][0] || part->keeps_end[axis][1]))
+            return false;
+    return true;
 }
 
 static bh_status tally(bh_model *model, const bh_state *state, double *rows, bh_power *power, bh_error *error)
@@ -205,14 +238,12 @@ static bh_status tally(bh_model *model, const bh_state *state, double *rows, bh_
         if (part->stream.axis >= 0)
             bh_gain(power, BH_FROM_FLOW, bh_advected_power(part, pulse_time(model, state), model->work.values));
 
-        /* Fixed nodes lie on faces, so where all end rows are algebraic the end fluxes are all that is needed. */
-        bool fluxes_suffice = true;
-        for (int axis = 0; axis < BH_AXES; axis++)
-            fluxes_suffice &= part->block->shape[axis] == 1 || !(part->keeps_end[axis][0] || part->keeps_end[axis][1]);
-        if ((part->flux_lag + part->gradient_lag > 0 && !part->lags_end_flux) ||
-            (part->touches_dirichlet && fluxes_suffice))
+        /* Dirichlet nodes lie on faces, so where all end rows are algebraic the end fluxes are all that is needed. */
+        bool fluxes_suffice = part->touches_dirichlet && has_only_flux_ends(part);
+        bool lags_inside_only = part->flux_lag + part->gradient_lag > 0 && !part->lags_end_flux;
+        if (lags_inside_only || fluxes_suffice)
             tally_conduction(model, part, state, power);
-        if (part->touches_dirichlet && fluxes_suffice)
+        if (fluxes_suffice)
             bh_scatter(part, 1, model->work.sum, rows);
         else if (part->touches_dirichlet)
             BH_TRY(add_rows(model, part, state, &potential, rows, error));
@@ -240,6 +271,7 @@ static void apply_end_fluxes(bh_model *model, const bh_part *part, const bh_lag_
                               part->lags_end_flux ? tangent->potential : tangent->temperature, sum, collocated);
 }
 
+/* out += J x for one part, without forming J. It is the operator whose entries entries.c gives. */
 static void apply_part(bh_model *model, const bh_part *part, double shift, const double *global, double *out)
 {
     const bh_tangent *tangent = &part->tangent;
@@ -300,4 +332,13 @@ static void mark_differential(const bh_model *model, bool *algebraic)
                 algebraic[part->unknowns[i.flat]] = false;
 }
 
-const bh_term bh_term_tissue = {create, begin_interval, residual, tally, linearize, entries, apply, mark_differential};
+const bh_term bh_term_tissue = {
+    .create = create,
+    .begin_interval = begin_interval,
+    .residual = residual,
+    .power = tally,
+    .linearize = linearize,
+    .entries = entries,
+    .apply = apply,
+    .mark_differential = mark_differential,
+};

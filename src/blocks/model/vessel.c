@@ -1,6 +1,10 @@
-/* One-dimensional vessels: rho c (b' + v db/dx) = (2 h / R) (u beside it - b) + heat.
- * Under "wall" the tissue gets that heat back through r_min. Under "perfusion", b is the arterial temperature at its
- * station, and has no b', as in the published model. */
+/* One-dimensional vessels of radius R, whose blood temperature b lives on the nodes of an axis, with upwind
+ * differences:
+ *
+ *     rho c (b' + v db/dx) = (2 h / R) (u beside it - b) + heat.
+ *
+ * Each row is multiplied by the cross-section. Under "wall" the tissue gets that heat back through r_min. Under
+ * "perfusion", b is the arterial temperature at its station, and has no b', as in the published model. */
 #include "blocks/model/vessel.h"
 
 #include "blocks/grid/sample.h"
@@ -11,6 +15,7 @@ struct bh_vessel_work {
     bh_functional beside; /* the tissue temperature at the first station */
 };
 
+/* The first line after this one that has a vessel, or NULL. Pass NULL to start. */
 static const bh_vessel_line *next_line(const bh_model *model, const bh_vessel_line *line)
 {
     for (line = line ? line + 1 : model->vessels; line < model->vessels + BH_LENGTH(model->vessels); line++)
@@ -33,10 +38,12 @@ static bh_status create(bh_model *model, bh_error *error)
     return BIOHEAT_OK;
 }
 
-/* The station that is fixed; none in a march, which starts from the inlet. */
+/* The station with the Dirichlet condition; -1 in a march, which starts from the inlet. */
 static int inlet_station(const bh_model *model, const bh_vessel *vessel)
 {
-    return model->scenario->march_axis >= 0 ? -1 : vessel->mean_velocity > 0 ? 0 : model->grid->shape[vessel->axis] - 1;
+    if (model->scenario->march_axis >= 0)
+        return -1;
+    return vessel->mean_velocity > 0 ? 0 : model->grid->shape[vessel->axis] - 1;
 }
 
 static bh_status begin_interval(bh_model *model, bh_error *error)
@@ -47,8 +54,7 @@ static bh_status begin_interval(bh_model *model, bh_error *error)
             bh_dirichlet_add(&model->dirichlet, line->first + inlet_station(model, line->vessel), line->vessel->node,
                              &line->vessel->inlet_temperature, (double[BH_AXES]){0});
     for (const bh_part *part = model->parts; part < model->parts + model->part_count; part++)
-        model->structure.averaged |=
-            model->vessels[BH_PERFUSING].vessel && (part->variables & ~(unsigned)BH_OF_POSITION);
+        model->structure.averaged |= model->vessels[BH_PERFUSING].vessel && bh_follows_state(part);
     return BIOHEAT_OK;
 }
 
@@ -57,21 +63,25 @@ static double cross_section(const bh_vessel *vessel)
     return M_PI * vessel->radius * vessel->radius;
 }
 
-/* Of b', per length of vessel. */
+/* The factor of b' in a row: pi R^2 rho c behind a wall, and zero for a perfusing vessel. In a march, b' is the slope
+ * along the flow, and either has pi R^2 rho c |v|. */
 static double capacity(const bh_model *model, const bh_vessel *vessel)
 {
-    double carried = model->scenario->march_axis >= 0 ? fabs(vessel->mean_velocity) : vessel->coupling == BH_WALL;
-    return cross_section(vessel) * vessel->density * vessel->specific_heat * carried;
+    double per_length = cross_section(vessel) * vessel->density * vessel->specific_heat;
+    if (model->scenario->march_axis >= 0)
+        return per_length * fabs(vessel->mean_velocity);
+    return vessel->coupling == BH_WALL ? per_length : 0;
 }
 
-/* A node that two segments share takes the derivative of the one upstream. */
+/* pi R^2 rho c v db/dx. A node that two segments share takes the derivative of the one upstream. */
 static void emit_transport(const bh_model *model, const bh_vessel_line *line, int station, bh_sink *sink)
 {
     const bh_vessel *vessel = line->vessel;
     const bh_axis *axis = &model->grid->axes[vessel->axis];
     bool backwards = vessel->mean_velocity < 0;
     int index = bh_axis_segment_at(axis, axis->nodes[station]);
-    index -= !backwards && station == axis->first_node[index];
+    if (!backwards && station == axis->first_node[index])
+        index--;
     bh_weights slope;
     slope.count = bh_segment_upwind(&axis->segments[index], station - axis->first_node[index], backwards, &slope.first,
                                     slope.weights);
@@ -81,6 +91,7 @@ static void emit_transport(const bh_model *model, const bh_vessel_line *line, in
                       slope.weights[j]);
 }
 
+/* The rows of b: shift capacity b + 2 pi R h (b - u beside it) + transport. */
 static void emit_blood_rows(bh_model *model, double shift, bh_sink *sink)
 {
     for (const bh_vessel_line *line = next_line(model, NULL); line; line = next_line(model, line)) {
@@ -107,24 +118,31 @@ static bool is_wall(const bh_model *model, const bh_patch *patch)
     return model->vessels[BH_WALL].vessel && patch->outer && patch->face.axis == 0 && patch->face.side == 0;
 }
 
+/* What the rows of the tissue at the wall gain: area x mass h (u - b). The nodes of such a patch run along z. */
 static void emit_wall_rows(bh_model *model, double shift, bh_sink *sink)
 {
     (void)shift;
     const bh_vessel_line *line = &model->vessels[BH_WALL];
-    for (const bh_patch *patch = model->patches; patch < model->patches + model->patch_count; patch++)
-        for (int i = 0; is_wall(model, patch) && i < patch->count; i++) {
-            const bh_block *block = patch->part->block;
-            const bh_matrix *mass = &block->segments[2]->mass;
+    for (const bh_patch *patch = model->patches; patch < model->patches + model->patch_count; patch++) {
+        if (!is_wall(model, patch))
+            continue;
+        const bh_block *block = patch->part->block;
+        const bh_matrix *mass = &block->segments[2]->mass;
+        for (int i = 0; i < patch->count; i++) {
             int row = patch->part->unknowns[patch->nodes[i]];
-            for (int j = mass->first[i]; j < bh_matrix_end(mass, i) && bh_wants_row(sink, row); j++) {
+            if (!bh_wants_row(sink, row))
+                continue;
+            for (int j = mass->first[i]; j < bh_matrix_end(mass, i); j++) {
                 double conductance = line->vessel->heat_transfer * patch->areas[i] * bh_matrix_row(mass, i)[j];
                 sink->add(sink, row, patch->part->unknowns[patch->nodes[j]], conductance);
                 sink->add(sink, row, line->first + block->origin[2] + j, -conductance);
             }
         }
+    }
 }
 
-/* Across the vessel the mass is lumped, which is exact where perfusion is uniform. */
+/* The slope in b of the tissue's term perfusion (u - b). Across the vessel the mass is lumped, which is exact where
+ * perfusion is uniform. */
 static void emit_supply(const bh_model *model, const bh_part *part, bh_sink *sink)
 {
     const bh_vessel_line *line = &model->vessels[BH_PERFUSING];
@@ -156,9 +174,9 @@ void bh_add_vessel_supply(const bh_model *model, const bh_part *part, const doub
     int axis = line->vessel->axis, inner = bh_stride(block->shape, axis);
     const double *blood = y + line->first + block->origin[axis];
     double arterial = model->scenario->blood.temperature - model->reference;
-    for (int i = 0; i < block->count;)
+    for (int slab = 0; slab < block->count; slab += block->shape[axis] * inner)
         for (int station = 0; station < block->shape[axis]; station++)
-            for (int end = i + inner; i < end; i++)
+            for (int i = slab + station * inner; i < slab + (station + 1) * inner; i++)
                 sum[i] += scale * bh_coefficient_at(&part->properties.perfusion, i) * (blood[station] - arterial);
 }
 
@@ -171,6 +189,7 @@ static void entries(bh_model *model, double shift, bh_sink *sink)
             emit_supply(model, part, sink);
 }
 
+/* The rows are linear, so the entries at shift zero give all but storage and metabolism. tissue.c adds the supply. */
 static bh_status residual(bh_model *model, const bh_state *state, double *rows, bh_error *error)
 {
     (void)error;
@@ -211,5 +230,11 @@ static void mark_differential(const bh_model *model, bool *algebraic)
             algebraic[line->first + station] = capacity(model, line->vessel) == 0;
 }
 
-const bh_term bh_term_vessel = {create, begin_interval,     residual,
-                                tally,  .entries = entries, .mark_differential = mark_differential};
+const bh_term bh_term_vessel = {
+    .create = create,
+    .begin_interval = begin_interval,
+    .residual = residual,
+    .power = tally,
+    .entries = entries,
+    .mark_differential = mark_differential,
+};
