@@ -1,33 +1,42 @@
-/* A problem and its result in a few lines for people. */
+/* Each line starts with a keyword in a column of its own. Lengths are shown in millimeters, and the rest in SI units
+ * and Celsius. */
 #include "output/describe.h"
 
 #include <math.h>
+
+/* Longer lists of segments and of probes are cut short, so that the text stays readable. */
+enum { MOST_SEGMENTS = 12, MOST_PROBES = 8 };
 
 const char *bh_integrator_name(const bh_scenario *scenario)
 {
     return scenario->analysis == BH_STEADY ? "newton" : bh_integrator_names[scenario->solver.integrator];
 }
 
+int bh_volume_dimensions(const bh_scenario *scenario)
+{
+    static const int angles[] = {[BH_CARTESIAN] = 0, [BH_CYLINDRICAL] = 1, [BH_SPHERICAL] = 2};
+    return scenario->dimensions + angles[scenario->grid.coordinates];
+}
+
 const char *bh_volume_unit(const bh_scenario *scenario, double *factor)
 {
     static const char *const units[] = {"mm", "mm^2", "mm^3"};
-    int dimensions = scenario->dimensions + (int)scenario->grid.coordinates;
+    int dimensions = bh_volume_dimensions(scenario);
     *factor = pow(1e3, dimensions);
     return units[dimensions - 1];
 }
 
 static void describe_axis(const bh_space *space, int slot, bh_text *out)
 {
-    enum { MOST_SHOWN = 12 }; /* edges and intervals, so that the line stays readable */
     const bh_space_axis *axis = &space->axes[slot];
     bh_append(out, "axis %s      %s, %d nodes; edges", space->axis_names[slot], axis->method, axis->count);
     for (int i = 0; i <= axis->segment_count; i++)
-        if (i < MOST_SHOWN || i == axis->segment_count)
-            bh_append(out, " %s%g", i > MOST_SHOWN ? "... " : "", 1e3 * axis->edges[i]);
+        if (i < MOST_SEGMENTS || i == axis->segment_count)
+            bh_append(out, " %s%g", i > MOST_SEGMENTS ? "... " : "", 1e3 * axis->edges[i]);
     bh_append(out, " mm; intervals");
-    for (int i = 0; i < bh_min(axis->segment_count, MOST_SHOWN); i++)
+    for (int i = 0; i < bh_min(axis->segment_count, MOST_SEGMENTS); i++)
         bh_append(out, " %d", axis->first_node[i + 1] - axis->first_node[i]);
-    bh_append(out, axis->segment_count > MOST_SHOWN ? " ...\n" : "\n");
+    bh_append(out, axis->segment_count > MOST_SEGMENTS ? " ...\n" : "\n");
 }
 
 static void describe_value(const char *name, const bh_value *value, const char *unit, bh_text *out)
@@ -75,32 +84,38 @@ static void describe_extent(const bh_scenario *scenario, const bh_range *box, co
     bh_append(out, "\n");
 }
 
-static void describe_drivers(const bh_scenario *scenario, bh_text *out)
+static void describe_source(const bh_scenario *scenario, const bh_heat_source *source, bh_text *out)
 {
-    static const char *const kinds[][3] = {
-        {"volume", "power", "W/m^3"}, {"plane", "flux", "W/m^2"}, {"laser", "irradiance", "W/m^2"}};
-    for (const bh_heat_source *s = scenario->sources.items; s < scenario->sources.items + scenario->sources.count;
-         s++) {
-        bh_append(out, "source      %s%s%s", kinds[s->type][0], s->region ? " of " : "",
-                  s->region ? s->region->name : "");
-        describe_value(kinds[s->type][1], &s->strength, kinds[s->type][2], out);
-        describe_extent(scenario, s->box, &s->window, out);
-    }
-    for (const bh_boundary *b = scenario->boundaries.items; b < scenario->boundaries.items + scenario->boundaries.count;
-         b++) {
-        bh_append(out, "boundary    %s_%s: %s", scenario->axis_names[b->face.axis], b->face.side ? "max" : "min",
-                  bh_boundary_names[b->type]);
-        if (b->type == BH_TEMPERATURE || b->type == BH_FLUX)
-            describe_value("value", &b->value, b->type == BH_FLUX ? "W/m^2" : "C", out);
-        if (b->type == BH_CONVECTION)
-            describe_value("coefficient", &b->coefficient, "W/m^2/K", out);
-        if (b->type == BH_CONVECTION || b->type == BH_RADIATION)
-            describe_value("ambient", &b->ambient, "C", out);
-        describe_extent(scenario, b->box, &b->window, out);
-    }
-    for (const bh_vessel *v = scenario->vessels.items; v < scenario->vessels.items + scenario->vessels.count; v++)
-        bh_append(out, "vessel      %s: radius %g mm, %g mm/s along %s\n", v->name, 1e3 * v->radius,
-                  1e3 * v->mean_velocity, scenario->axis_names[v->axis]);
+    static const struct {
+        const char *name, *strength, *unit;
+    } kinds[] = {[BH_VOLUME] = {"volume", "power", "W/m^3"},
+                 [BH_PLANE] = {"plane", "flux", "W/m^2"},
+                 [BH_LASER] = {"laser", "irradiance", "W/m^2"}};
+    bh_append(out, "source      %s", kinds[source->type].name);
+    if (source->region)
+        bh_append(out, " of %s", source->region->name);
+    describe_value(kinds[source->type].strength, &source->strength, kinds[source->type].unit, out);
+    describe_extent(scenario, source->box, &source->window, out);
+}
+
+static void describe_boundary(const bh_scenario *scenario, const bh_boundary *boundary, bh_text *out)
+{
+    bh_boundary_type type = boundary->type;
+    bh_append(out, "boundary    %s_%s: %s", scenario->axis_names[boundary->face.axis],
+              boundary->face.side ? "max" : "min", bh_boundary_names[type]);
+    if (type == BH_TEMPERATURE || type == BH_FLUX)
+        describe_value("value", &boundary->value, type == BH_FLUX ? "W/m^2" : "C", out);
+    if (type == BH_CONVECTION)
+        describe_value("coefficient", &boundary->coefficient, "W/m^2/K", out);
+    if (type == BH_CONVECTION || type == BH_RADIATION)
+        describe_value("ambient", &boundary->ambient, "C", out);
+    describe_extent(scenario, boundary->box, &boundary->window, out);
+}
+
+static void describe_vessel(const bh_scenario *scenario, const bh_vessel *vessel, bh_text *out)
+{
+    bh_append(out, "vessel      %s: radius %g mm, %g mm/s along %s\n", vessel->name, 1e3 * vessel->radius,
+              1e3 * vessel->mean_velocity, scenario->axis_names[vessel->axis]);
 }
 
 void bh_describe_problem(const bh_problem *problem, bh_text *out)
@@ -108,7 +123,7 @@ void bh_describe_problem(const bh_problem *problem, bh_text *out)
     const bh_scenario *scenario = problem->scenario;
     bh_append(out, "analysis    %s, %s", bh_analysis_names[scenario->analysis],
               bh_coordinates_names[scenario->grid.coordinates]);
-    if (scenario->analysis == BH_TRANSIENT)
+    if (problem->system->clock.is_time)
         bh_append(out, ", to %g s with %d output times", scenario->time.end, scenario->time.outputs.count);
     bh_append(out, "\n");
     for (int i = 0; i < scenario->parameters.count; i++)
@@ -119,46 +134,61 @@ void bh_describe_problem(const bh_problem *problem, bh_text *out)
             describe_axis(bh_final_space(problem), axis, out);
     for (int i = 0; i < scenario->regions.count; i++)
         describe_region(scenario, &scenario->regions.items[i], out);
-    describe_drivers(scenario, out);
+    for (int i = 0; i < scenario->sources.count; i++)
+        describe_source(scenario, &scenario->sources.items[i], out);
+    for (int i = 0; i < scenario->boundaries.count; i++)
+        describe_boundary(scenario, &scenario->boundaries.items[i], out);
+    for (int i = 0; i < scenario->vessels.count; i++)
+        describe_vessel(scenario, &scenario->vessels.items[i], out);
     bh_append(out, "size        %ld unknowns in %d blocks\n", bh_system_unknowns(problem->system),
               bh_tissue(problem->system)->space->tile_count);
     bh_append(out, "solver      %s with %s, rtol %g, atol %g K\n", bh_integrator_name(scenario),
               bh_linear_names[problem->system->linear], scenario->solver.rtol, scenario->solver.atol);
 }
 
+static void describe_peak(const bh_result *result, bh_text *out)
+{
+    const char *const *names = result->problem.scenario->axis_names;
+    const char *separator = "";
+    bh_append(out, "peak        %.6g C at", result->peak.temperature);
+    for (int axis = 0; axis < BH_AXES; axis++)
+        if (names[axis]) {
+            bh_append(out, "%s %s = %.4g mm", separator, names[axis], 1e3 * result->peak.x[axis]);
+            separator = ",";
+        }
+    if (result->problem.system->clock.is_time)
+        bh_append(out, ", t = %.4g s", result->peak.t);
+    bh_append(out, "\n");
+}
+
 static void describe_damage(const bh_result *result, bh_text *out)
 {
+    const bh_scenario *scenario = result->problem.scenario;
     double factor;
-    const char *unit = bh_volume_unit(result->problem.scenario, &factor);
-    for (int i = 0; i < result->problem.scenario->regions.count; i++) {
+    const char *unit = bh_volume_unit(scenario, &factor);
+    for (int i = 0; i < scenario->regions.count; i++) {
         const bh_region_dose *region = &result->dose.regions[i];
         if (region->lesion_volume > 0)
             bh_append(out, "lesion      %.4g %s in %s (%.1f %% of it)\n", factor * region->lesion_volume, unit,
-                      result->problem.scenario->regions.items[i].name, 100 * region->lesion_volume / region->volume);
+                      scenario->regions.items[i].name, 100 * region->lesion_volume / region->volume);
     }
-    bool is_slab =
-        result->problem.scenario->dimensions == 1 && result->problem.scenario->grid.coordinates == BH_CARTESIAN;
-    if (!isnan(result->dose.burn_depth) && (is_slab || bh_node_child(result->problem.scenario->dose.node, "surface")))
+
+    /* A depth is of interest only in a slab, or where the scenario names the surface. */
+    bool is_slab = scenario->dimensions == 1 && scenario->grid.coordinates == BH_CARTESIAN;
+    if (!isnan(result->dose.burn_depth) && (is_slab || bh_node_child(scenario->dose.node, "surface")))
         bh_append(out, "burn depth  %.4g mm\n", 1e3 * result->dose.burn_depth);
 }
 
 void bh_describe_result(const bh_result *result, bh_text *out)
 {
-    enum { MOST_PROBES = 8 };
     const bh_scenario *scenario = result->problem.scenario;
     if (result->ending.interrupted)
         bh_append(out, "interrupted at %g s of %g s\n", result->ending.reached, scenario->time.end);
-    bh_append(out, "peak        %.6g C at", result->peak.temperature);
-    for (int axis = 0, shown = 0; axis < BH_AXES; axis++)
-        if (scenario->axis_names[axis])
-            bh_append(out, "%s %s = %.4g mm", shown++ ? "," : "", scenario->axis_names[axis],
-                      1e3 * result->peak.x[axis]);
-    if (scenario->analysis == BH_TRANSIENT)
-        bh_append(out, ", t = %.4g s", result->peak.t);
-    bh_append(out, "\n");
-    for (int i = 0; i < scenario->probes.count && i < MOST_PROBES && scenario->analysis != BH_TRANSIENT; i++)
-        bh_append(out, "probe       %s: %.8g C\n", scenario->probes.items[i].name,
-                  result->probes.series[i].temperature[0]);
+    describe_peak(result, out);
+    if (!result->problem.system->clock.is_time)
+        for (int i = 0; i < bh_min(scenario->probes.count, MOST_PROBES); i++)
+            bh_append(out, "probe       %s: %.8g C\n", scenario->probes.items[i].name,
+                      result->probes.series[i].temperature[0]);
     describe_damage(result, out);
     for (const bh_vessel *vessel = scenario->vessels.items; vessel < scenario->vessels.items + scenario->vessels.count;
          vessel++)

@@ -14,6 +14,9 @@ void bh_describe_result(const bh_result *result, bh_text *out);
 /* "newton" for a steady run, and otherwise the name of its integrator. */
 const char *bh_integrator_name(const bh_scenario *scenario);
 
+/* The power of length in a volume of this grid: its own axes, and the angles that its symmetry stands for. */
+int bh_volume_dimensions(const bh_scenario *scenario);
+
 /* The unit in which volumes of this grid are shown, and the factor from SI to it. */
 const char *bh_volume_unit(const bh_scenario *scenario, double *factor);
 

@@ -1,4 +1,5 @@
-/* Lines and slices as CSV: one row per time and point, sampled at the order of the scheme. */
+/* Lines and slices as CSV: one row per time and point, sampled at the order of the scheme. A dose is exponential in the
+ * temperature, so it is its logarithm that is interpolated. */
 #include "output/extracts.h"
 
 #include "output/escape.h"
@@ -7,10 +8,13 @@
 #include <math.h>
 #include <string.h>
 
+/* A file holds the tissue and its blood, or the two kinds of dose. The second field may be absent. */
+enum { FIELDS = 2 };
+
 typedef struct {
     const bh_extract *spec;
     bool is_slice;
-    bh_lattice lattice; /* of a line, the diagonal counts */
+    bh_lattice lattice; /* a line is its diagonal */
     bh_file file;
 } extract;
 
@@ -20,34 +24,47 @@ typedef struct {
     bh_arena *arena;
     extract *extracts;
     int count;
-    double *values[2];
+    double *values[FIELDS]; /* room for the samples of the largest slice */
 } extract_writer;
 
-/* Up to two fields side by side. Doses are given as their logarithms, and have no time. */
-static bh_status write_rows(extract_writer *writer, extract *e, const double *t, const double *const fields[2],
+/* Sets x to the point of a row. */
+static void locate(const extract *item, const int at[BH_AXES], double x[BH_AXES])
+{
+    for (int axis = 0; axis < BH_AXES; axis++) {
+        int index = item->is_slice ? at[axis] : bh_min(at[0], item->lattice.shape[axis] - 1);
+        x[axis] = item->lattice.coordinates[axis][index];
+    }
+}
+
+/* Writes the fields side by side. Without a time they are the logarithms of doses. */
+static bh_status write_rows(extract_writer *writer, extract *item, const double *t, const double *const fields[FIELDS],
                             bh_error *error)
 {
     const bh_space *space = writer->frames.space;
-    const int *shape = e->is_slice ? e->lattice.shape : (int[]){e->spec->points, 1, 1};
-    for (int f = 0; f < 2 && e->is_slice; f++)
-        if (fields[f])
-            BH_TRY(space->ops->sample_lattice(space, fields[f], &e->lattice, writer->values[f], error));
+    const int line_shape[] = {item->spec->points, 1, 1};
+    const int *shape = item->is_slice ? item->lattice.shape : line_shape;
+    int field_count = fields[1] ? 2 : 1;
+    if (item->is_slice)
+        for (int f = 0; f < field_count; f++)
+            BH_TRY(space->ops->sample_lattice(space, fields[f], &item->lattice, writer->values[f], error));
     BH_EACH_INDEX (i, shape) {
-        double x[BH_AXES], row[BH_AXES + 3] = {t ? *t : 0};
-        int count = t != NULL;
-        for (int axis = 0; axis < BH_AXES; axis++) {
-            x[axis] =
-                e->lattice.coordinates[axis][e->is_slice ? i.at[axis] : bh_min(i.flat, e->lattice.shape[axis] - 1)];
+        double x[BH_AXES], row[1 + BH_AXES + FIELDS];
+        int count = 0;
+        if (t)
+            row[count++] = *t;
+        locate(item, i.at, x);
+        for (int axis = 0; axis < BH_AXES; axis++)
             if (space->axis_names[axis])
                 row[count++] = x[axis];
-        }
-        for (int f = 0; f < 2 && fields[f]; f++) {
-            double value = e->is_slice ? writer->values[f][i.flat] : space->ops->sample_point(space, fields[f], x);
+        for (int f = 0; f < field_count; f++) {
+            double value = item->is_slice ? writer->values[f][i.flat] : space->ops->sample_point(space, fields[f], x);
             row[count++] = t ? value : exp(value);
         }
-        bh_put_row(e->file.stream, row, count);
+        bh_put_row(item->file.stream, row, count);
     }
-    return ferror(e->file.stream) ? bh_file_close(&e->file, error) : BIOHEAT_OK;
+
+    /* Closing a file reports its failure. */
+    return ferror(item->file.stream) ? bh_file_close(&item->file, error) : BIOHEAT_OK;
 }
 
 static bh_status write_frame(bh_frame_writer *frames, const bh_frame *frame, bh_error *error)
@@ -69,26 +86,27 @@ static void put_header(FILE *out, const bh_scenario *scenario, const char *befor
 }
 
 /* NAME.dose.csv, beside NAME.csv. */
-static bh_status write_dose(extract_writer *writer, extract *e, const double *const logarithms[2], bh_error *error)
+static bh_status write_dose(extract_writer *writer, extract *item, const double *const logarithms[FIELDS],
+                            bh_error *error)
 {
-    char name[sizeof e->file.name];
-    snprintf(name, sizeof name, "%.*s.dose.csv", (int)strlen(e->file.name) - 4, e->file.name);
-    BH_TRY(bh_file_open(writer->frames.folder, name, &e->file, error));
-    put_header(e->file.stream, writer->frames.problem->scenario, "", logarithms[1] ? "cem43,arrhenius" : "cem43");
-    BH_TRY(write_rows(writer, e, NULL, logarithms, error));
-    return bh_file_close(&e->file, error);
+    char name[sizeof item->file.name];
+    snprintf(name, sizeof name, "%.*s.dose.csv", (int)(strlen(item->file.name) - strlen(".csv")), item->file.name);
+    BH_TRY(bh_file_open(writer->frames.folder, name, &item->file, error));
+    put_header(item->file.stream, writer->frames.problem->scenario, "", logarithms[1] ? "cem43,arrhenius" : "cem43");
+    BH_TRY(write_rows(writer, item, NULL, logarithms, error));
+    return bh_file_close(&item->file, error);
 }
 
 static bh_status close_files(bh_frame_writer *frames, bh_error *error)
 {
     extract_writer *writer = (extract_writer *)frames;
     const double *doses[] = {writer->dose->cem43, writer->dose->arrhenius};
-    double *logarithms[2] = {NULL};
-    for (int f = 0; f < 2 && doses[f]; f++) {
+    double *logarithms[FIELDS] = {NULL};
+    for (int f = 0; f < FIELDS && doses[f]; f++) {
         logarithms[f] = BH_NEW(writer->arena, double, frames->space->count);
         BH_TRY(bh_arena_status(writer->arena, error));
         for (int node = 0; node < frames->space->count; node++)
-            logarithms[f][node] = log(fmax(doses[f][node], 1e-30));
+            logarithms[f][node] = log(fmax(doses[f][node], BH_LEAST_DOSE));
     }
     for (int i = 0; i < writer->count; i++) {
         BH_TRY(bh_file_close(&writer->extracts[i].file, error));
@@ -101,28 +119,29 @@ static bh_status close_files(bh_frame_writer *frames, bh_error *error)
 bh_place bh_extract_file(const bh_extract *list, int index, bool is_slice)
 {
     bh_slug slug = bh_slug_of(list[index].name);
+    const char *directory = is_slice ? "slices" : "lines";
     bh_place file;
     if (strcmp(slug.text, list[index].name) == 0)
-        snprintf(file.text, sizeof file.text, "%s/%s.csv", is_slice ? "slices" : "lines", slug.text);
+        snprintf(file.text, sizeof file.text, "%s/%s.csv", directory, slug.text);
     else /* its number keeps it apart from others that look alike */
-        snprintf(file.text, sizeof file.text, "%s/%d.%s.csv", is_slice ? "slices" : "lines", index, slug.text);
+        snprintf(file.text, sizeof file.text, "%s/%d.%s.csv", directory, index, slug.text);
     return file;
 }
 
 static bh_status open_extract(bh_arena *arena, const bh_problem *problem, const bh_folder *folder,
-                              const bh_extract *list, int index, extract *e, bh_error *error)
+                              const bh_extract *list, int index, extract *item, bh_error *error)
 {
-    e->spec = &list[index];
+    item->spec = &list[index];
     for (int axis = 0; axis < BH_AXES; axis++) {
-        bh_range range = e->spec->box[axis];
-        e->lattice.shape[axis] =
-            range.high - range.low > 2 * bh_axis_tolerance(problem->scenario, axis) ? e->spec->points : 1;
-        e->lattice.coordinates[axis] = bh_spread(arena, range.low, range.high, e->lattice.shape[axis]);
+        bh_range range = item->spec->box[axis];
+        bool is_spanned = range.high - range.low > 2 * bh_axis_tolerance(problem->scenario, axis);
+        item->lattice.shape[axis] = is_spanned ? item->spec->points : 1;
+        item->lattice.coordinates[axis] = bh_spread(arena, range.low, range.high, item->lattice.shape[axis]);
     }
-    BH_TRY(bh_file_open(folder, bh_extract_file(list, index, e->is_slice).text, &e->file, error));
-    put_header(e->file.stream, problem->scenario, "time,",
+    BH_TRY(bh_file_open(folder, bh_extract_file(list, index, item->is_slice).text, &item->file, error));
+    put_header(item->file.stream, problem->scenario, "time,",
                bh_system_field(problem->system, BH_PORE_FIELD) ? "temperature,blood_temperature" : "temperature");
-    bh_file_adopt(arena, &e->file);
+    bh_file_adopt(arena, &item->file);
     return bh_arena_status(arena, error);
 }
 
@@ -132,24 +151,26 @@ bh_status bh_write_extracts(bh_observers *writers, const bh_snapshot *final, con
     const bh_problem *problem = writers->problem;
     bh_arena *arena = writers->arena;
     const bh_output *output = &problem->scenario->output;
-    int count = output->lines.count + output->slices.count, most = 0;
+    int count = output->lines.count + output->slices.count;
     if (count == 0)
         return BIOHEAT_OK;
     extract_writer *writer = bh_add_observer(writers, sizeof *writer, (bh_observer){0});
     extract *extracts = BH_NEW(arena, extract, count);
     BH_TRY(bh_arena_status(arena, error));
-    for (int i = 0; i < count; i++) {
-        int slice = i - output->lines.count;
-        extracts[i].is_slice = slice >= 0;
-        BH_TRY(open_extract(arena, problem, folder, slice >= 0 ? output->slices.items : output->lines.items,
-                            slice >= 0 ? slice : i, &extracts[i], error));
-        most = slice >= 0 ? bh_max(most, bh_size(extracts[i].lattice.shape)) : most;
+    for (int i = 0; i < output->lines.count; i++)
+        BH_TRY(open_extract(arena, problem, folder, output->lines.items, i, &extracts[i], error));
+    int most_points = 0;
+    for (int i = 0; i < output->slices.count; i++) {
+        extract *slice = &extracts[output->lines.count + i];
+        slice->is_slice = true;
+        BH_TRY(open_extract(arena, problem, folder, output->slices.items, i, slice, error));
+        most_points = bh_max(most_points, bh_size(slice->lattice.shape));
     }
-    *writer = (extract_writer){{.write = write_frame, close_files, folder},
-                               dose,
-                               arena,
-                               extracts,
-                               count,
-                               {BH_NEW(arena, double, most), BH_NEW(arena, double, most)}};
+    *writer = (extract_writer){.frames = {.write = write_frame, .close = close_files, .folder = folder},
+                               .dose = dose,
+                               .arena = arena,
+                               .extracts = extracts,
+                               .count = count,
+                               .values = {BH_NEW(arena, double, most_points), BH_NEW(arena, double, most_points)}};
     return bh_frame_writer_start(&writer->frames, writers, final, &problem->scenario->time.outputs, error);
 }

@@ -1,4 +1,5 @@
-/* summary.json; docs/results.md is its reference. */
+/* Builds summary.json, in SI units and Celsius; docs/results.md is its reference. Keys appear in the order in which
+ * they are put. A failed allocation stays in the arena, so no step here checks for one. */
 #include "output/summary.h"
 
 #include "output/describe.h"
@@ -6,6 +7,9 @@
 #include "physics/womersley.h"
 
 #include <math.h>
+
+/* A velocity profile is listed at every fortieth of the way to the wall. More would lengthen the file. */
+enum { PROFILE_POINTS = 41 };
 
 const char *const bh_heat_names[] = {"sources", "metabolism", "perfusion", "boundaries", "flow", "flux_law"};
 
@@ -20,28 +24,39 @@ static void put_if_known(bh_arena *arena, json_t *object, const char *key, doubl
         bh_json_put_number(arena, object, key, value);
 }
 
+static void put_position(bh_arena *arena, json_t *parent, const bh_scenario *scenario, const double x[BH_AXES])
+{
+    json_t *position = put_object(arena, parent, "position");
+    for (int axis = 0; axis < BH_AXES; axis++)
+        if (scenario->axis_names[axis])
+            bh_json_put_number(arena, position, scenario->axis_names[axis], x[axis]);
+}
+
+static void put_probe_dose(bh_arena *arena, json_t *probe, const bh_probe *given, const bh_probe_dose *dose)
+{
+    bh_json_put_number(arena, probe, "cem43", dose->cem43);
+    bh_json_put_number(arena, probe, "time_to_lesion", dose->time_to_lesion);
+    if (!isnan(dose->arrhenius)) {
+        bh_json_put_number(arena, probe, "arrhenius", dose->arrhenius);
+        bh_json_put_number(arena, probe, "time_to_damage", dose->time_to_damage);
+    }
+    if (!isnan(given->threshold))
+        bh_json_put_number(arena, probe, "time_to_threshold", dose->time_to_threshold);
+}
+
 static void put_probes(bh_arena *arena, json_t *probes, const bh_result *result)
 {
-    for (int i = 0; i < result->problem.scenario->probes.count; i++) {
-        const bh_probe *given = &result->problem.scenario->probes.items[i];
+    const bh_scenario *scenario = result->problem.scenario;
+    for (int i = 0; i < scenario->probes.count; i++) {
+        const bh_probe *given = &scenario->probes.items[i];
         const bh_probe_series *found = &result->probes.series[i];
-        json_t *probe = put_object(arena, probes, given->name), *position = put_object(arena, probe, "position");
-        for (int axis = 0; axis < BH_AXES; axis++)
-            if (result->problem.scenario->axis_names[axis])
-                bh_json_put_number(arena, position, result->problem.scenario->axis_names[axis], given->x[axis]);
+        json_t *probe = put_object(arena, probes, given->name);
+        put_position(arena, probe, scenario, given->x);
         bh_json_put_numbers(arena, probe, "temperature", found->temperature, result->probes.time_count);
         if (found->blood_temperature)
             bh_json_put_numbers(arena, probe, "blood_temperature", found->blood_temperature, result->probes.time_count);
-        if (!result->probe_doses)
-            continue;
-        const bh_probe_dose *dose = &result->probe_doses[i];
-        bh_json_put_number(arena, probe, "cem43", dose->cem43);
-        bh_json_put_number(arena, probe, "time_to_lesion", dose->time_to_lesion);
-        put_if_known(arena, probe, "arrhenius", dose->arrhenius);
-        if (!isnan(dose->arrhenius))
-            bh_json_put_number(arena, probe, "time_to_damage", dose->time_to_damage);
-        if (!isnan(given->threshold))
-            bh_json_put_number(arena, probe, "time_to_threshold", dose->time_to_threshold);
+        if (result->probe_doses)
+            put_probe_dose(arena, probe, given, &result->probe_doses[i]);
     }
 }
 
@@ -50,56 +65,59 @@ static void put_peak(bh_arena *arena, json_t *peak, const bh_result *result)
     bh_json_put_number(arena, peak, "temperature", result->peak.temperature);
     if (result->problem.system->clock.is_time)
         bh_json_put_number(arena, peak, "time", result->peak.t);
-    json_t *position = put_object(arena, peak, "position");
-    for (int axis = 0; axis < BH_AXES; axis++)
-        if (result->problem.scenario->axis_names[axis])
-            bh_json_put_number(arena, position, result->problem.scenario->axis_names[axis], result->peak.x[axis]);
+    put_position(arena, peak, result->problem.scenario, result->peak.x);
 }
 
 /* Velocity = mean + cosine cos(omega t) + sine sin(omega t), from the middle of the flow to its wall. */
 static void put_pulse(bh_arena *arena, json_t *flow, const bh_scenario *scenario, const bh_region *region)
 {
-    enum { POINTS = 41 };
-    static const char *const keys[] = {"mean", "cosine", "sine"};
-    double alpha = bh_womersley_number(scenario, region), columns[4][POINTS], profile[3];
-    for (int i = 0; i < POINTS; i++) {
-        columns[3][i] = (double)i / (POINTS - 1);
-        bh_womersley_profile(scenario->grid.coordinates == BH_CYLINDRICAL, alpha, columns[3][i], profile);
-        for (int k = 0; k < 3; k++)
-            columns[k][i] = region->flow.mean_velocity * (k ? region->flow.pulsation : 1) * profile[k];
+    double alpha = bh_womersley_number(scenario, region);
+    double amplitude = region->flow.mean_velocity * region->flow.pulsation;
+    double position[PROFILE_POINTS], mean[PROFILE_POINTS], cosine[PROFILE_POINTS], sine[PROFILE_POINTS];
+    for (int i = 0; i < PROFILE_POINTS; i++) {
+        double profile[3];
+        position[i] = (double)i / (PROFILE_POINTS - 1);
+        bh_womersley_profile(scenario->grid.coordinates == BH_CYLINDRICAL, alpha, position[i], profile);
+        mean[i] = region->flow.mean_velocity * profile[0];
+        cosine[i] = amplitude * profile[1];
+        sine[i] = amplitude * profile[2];
     }
     bh_json_put_number(arena, flow, "womersley_number", alpha);
-    bh_json_put_numbers(arena, flow, "position", columns[3], POINTS);
-    for (int k = 0; k < 3; k++)
-        bh_json_put_numbers(arena, flow, keys[k], columns[k], POINTS);
+    bh_json_put_numbers(arena, flow, "position", position, PROFILE_POINTS);
+    bh_json_put_numbers(arena, flow, "mean", mean, PROFILE_POINTS);
+    bh_json_put_numbers(arena, flow, "cosine", cosine, PROFILE_POINTS);
+    bh_json_put_numbers(arena, flow, "sine", sine, PROFILE_POINTS);
 }
 
 static void put_extracts(bh_arena *arena, json_t *root, const bh_extract *list, int count, bool are_slices)
 {
-    json_t *files = count ? put_object(arena, root, are_slices ? "slices" : "lines") : NULL;
+    if (count == 0)
+        return;
+    json_t *files = put_object(arena, root, are_slices ? "slices" : "lines");
     for (int i = 0; i < count; i++)
         bh_json_put_text(arena, files, list[i].name, bh_extract_file(list, i, are_slices).text);
 }
 
 static void put_regions(bh_arena *arena, json_t *regions, const bh_result *result)
 {
-    for (int i = 0; i < result->problem.scenario->regions.count; i++) {
-        json_t *region = put_object(arena, regions, result->problem.scenario->regions.items[i].name);
-        bh_json_put_number(arena, region, "volume", result->dose.regions[i].volume);
-        put_if_known(arena, region, "lesion_volume", result->dose.regions[i].lesion_volume);
-        put_if_known(arena, region, "damaged_volume", result->dose.regions[i].damaged_volume);
-        if (result->problem.scenario->regions.items[i].flow.profile == BH_WOMERSLEY)
-            put_pulse(arena, put_object(arena, region, "flow"), result->problem.scenario,
-                      &result->problem.scenario->regions.items[i]);
+    const bh_scenario *scenario = result->problem.scenario;
+    for (int i = 0; i < scenario->regions.count; i++) {
+        const bh_region *given = &scenario->regions.items[i];
+        const bh_region_dose *found = &result->dose.regions[i];
+        json_t *region = put_object(arena, regions, given->name);
+        bh_json_put_number(arena, region, "volume", found->volume);
+        put_if_known(arena, region, "lesion_volume", found->lesion_volume);
+        put_if_known(arena, region, "damaged_volume", found->damaged_volume);
+        if (given->flow.profile == BH_WOMERSLEY)
+            put_pulse(arena, put_object(arena, region, "flow"), scenario, given);
     }
 }
 
-static void put_flows(bh_arena *arena, json_t *root, const bh_result *result)
+static void put_vessels(bh_arena *arena, json_t *vessels, const bh_result *result)
 {
     const bh_scenario *scenario = result->problem.scenario;
-    json_t *vessels = scenario->vessels.count ? put_object(arena, root, "vessels") : NULL;
-    for (const bh_vessel *given = scenario->vessels.items; given < scenario->vessels.items + scenario->vessels.count;
-         given++) {
+    for (int i = 0; i < scenario->vessels.count; i++) {
+        const bh_vessel *given = &scenario->vessels.items[i];
         const double *temperature = bh_snapshot_values(&result->fields, bh_vessel_field(given));
         const bh_space_axis *axis = &bh_final_space(&result->problem)->axes[given->axis];
         json_t *vessel = put_object(arena, vessels, given->name);
@@ -110,30 +128,35 @@ static void put_flows(bh_arena *arena, json_t *root, const bh_result *result)
         bh_json_put_numbers(arena, vessel, "position", axis->nodes, axis->count);
         bh_json_put_numbers(arena, vessel, "temperature", temperature, axis->count);
     }
+}
+
+static void put_porous(bh_arena *arena, json_t *porous, const bh_result *result)
+{
     const bh_porous_profile *profile = &result->flow.porous;
-    if (profile->axis < 0)
-        return;
     const bh_space_axis *axis = &bh_final_space(&result->problem)->axes[profile->axis];
-    json_t *porous = put_object(arena, root, "porous");
     bh_json_put_numbers(arena, porous, "position", axis->nodes, axis->count);
     bh_json_put_numbers(arena, porous, "surface_temperature", profile->surface_temperature, axis->count);
     bh_json_put_numbers(arena, porous, "mean_blood_temperature", profile->mean_blood_temperature, axis->count);
     bh_json_put_numbers(arena, porous, "nusselt", profile->nusselt, axis->count);
 }
 
-static void put_errors(bh_arena *arena, json_t *root, const bh_result *result)
+static void put_energy(bh_arena *arena, json_t *energy, const bh_result *result)
 {
-    json_t *energy = put_object(arena, root, "energy"), *resolution = put_object(arena, root, "resolution");
     bh_json_put_number(arena, energy, "relative_imbalance", result->energy.imbalance);
     bh_json_put_number(arena, energy, "stored", result->energy.stored);
     for (int kind = 0; kind < BH_HEAT_KINDS; kind++)
         bh_json_put_number(arena, energy, bh_heat_names[kind], result->energy.gains[kind]);
+}
+
+static void put_resolution(bh_arena *arena, json_t *resolution, const bh_result *result)
+{
     bh_json_put(arena, resolution, "resolved", json_boolean(result->resolution.resolved));
     bh_json_put_number(arena, resolution, "finest_detail", result->resolution.worst);
     bh_json_put_number(arena, resolution, "temperature_change", result->resolution.change);
-    if (result->problem.scenario->solver.accuracy == 0)
-        return;
-    json_t *accuracy = put_object(arena, root, "accuracy");
+}
+
+static void put_accuracy(bh_arena *arena, json_t *accuracy, const bh_result *result)
+{
     bh_json_put_number(arena, accuracy, "requested", result->problem.scenario->solver.accuracy);
     bh_json_put_number(arena, accuracy, "estimate", result->accuracy.estimate);
     bh_json_put(arena, accuracy, "met", json_boolean(!result->accuracy.shortfall && !result->ending.interrupted));
@@ -142,18 +165,18 @@ static void put_errors(bh_arena *arena, json_t *root, const bh_result *result)
 
 static void put_solver(bh_arena *arena, json_t *solver, const bh_result *result)
 {
-    const bh_statistics *s = &result->statistics;
+    const bh_statistics *work = &result->statistics;
     const struct {
         const char *key;
         long count;
     } counts[] = {{"unknowns", result->unknowns},
-                  {"steps", s->steps},
-                  {"rejected_steps", s->rejected_steps},
-                  {"residuals", s->residuals},
-                  {"newton_iterations", s->newton_iterations},
-                  {"newton_failures", s->newton_failures},
-                  {"factorizations", s->factorizations},
-                  {"linear_iterations", s->linear_iterations}};
+                  {"steps", work->steps},
+                  {"rejected_steps", work->rejected_steps},
+                  {"residuals", work->residuals},
+                  {"newton_iterations", work->newton_iterations},
+                  {"newton_failures", work->newton_failures},
+                  {"factorizations", work->factorizations},
+                  {"linear_iterations", work->linear_iterations}};
     bh_json_put_text(arena, solver, "integrator", bh_integrator_name(result->problem.scenario));
     bh_json_put_text(arena, solver, "linear", bh_linear_names[result->problem.system->linear]);
     for (int i = 0; i < BH_LENGTH(counts); i++)
@@ -183,15 +206,21 @@ json_t *bh_summarize(bh_arena *arena, const bh_result *result)
     for (int i = 0; i < scenario->parameters.count; i++)
         bh_json_put_number(arena, parameters, scenario->parameters.items[i].name, scenario->parameters.items[i].value);
     bh_json_put_numbers(arena, root, "times", scenario->time.outputs.items,
-                        scenario->analysis == BH_TRANSIENT ? result->probes.time_count : 0);
+                        result->problem.system->clock.is_time ? result->probes.time_count : 0);
     put_probes(arena, put_object(arena, root, "probes"), result);
     put_peak(arena, put_object(arena, root, "peak"), result);
     put_regions(arena, put_object(arena, root, "regions"), result);
     put_if_known(arena, root, "burn_depth", result->dose.burn_depth);
-    put_flows(arena, root, result);
+    if (scenario->vessels.count > 0)
+        put_vessels(arena, put_object(arena, root, "vessels"), result);
+    if (result->flow.porous.axis >= 0)
+        put_porous(arena, put_object(arena, root, "porous"), result);
     put_extracts(arena, root, scenario->output.lines.items, scenario->output.lines.count, false);
     put_extracts(arena, root, scenario->output.slices.items, scenario->output.slices.count, true);
-    put_errors(arena, root, result);
+    put_energy(arena, put_object(arena, root, "energy"), result);
+    put_resolution(arena, put_object(arena, root, "resolution"), result);
+    if (scenario->solver.accuracy != 0)
+        put_accuracy(arena, put_object(arena, root, "accuracy"), result);
     put_solver(arena, put_object(arena, root, "solver"), result);
     bh_json_put_warnings(arena, root, result->problem.warnings);
     return root;

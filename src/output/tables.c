@@ -1,4 +1,5 @@
-/* probes.csv at the output times, history.csv at the solver's pace, and on request steps.csv. */
+/* steps.csv is written as the run goes, with the work of each step as the difference of the running counts. The other
+ * two tables are written at the end, from the records of the observers. */
 #include "output/tables.h"
 
 #include "output/escape.h"
@@ -7,8 +8,8 @@ typedef struct {
     bh_observer base;
     bh_tables tables;
     const bh_folder *folder;
-    bh_file steps;
-    bh_statistics logged;
+    bh_file steps;        /* without a stream if it was not asked for */
+    bh_statistics logged; /* the counts at its last row */
 } table_writer;
 
 static bh_status log_step(bh_observer *observer, const bh_step *step, bh_error *error)
@@ -27,11 +28,15 @@ static bh_status log_step(bh_observer *observer, const bh_step *step, bh_error *
 
 static void put_probe_names(FILE *out, const bh_tables *tables, bool with_blood)
 {
-    for (int i = 0; i < tables->problem->scenario->probes.count; i++)
-        for (int blood = 0; blood <= (with_blood && tables->probes->series[i].blood_temperature); blood++) {
+    for (int i = 0; i < tables->problem->scenario->probes.count; i++) {
+        const char *name = tables->problem->scenario->probes.items[i].name;
+        fputc(',', out);
+        bh_put_csv(out, name, "");
+        if (with_blood && tables->probes->series[i].blood_temperature) {
             fputc(',', out);
-            bh_put_csv(out, tables->problem->scenario->probes.items[i].name, blood ? ".blood" : "");
+            bh_put_csv(out, name, ".blood");
         }
+    }
     fputc('\n', out);
 }
 
@@ -44,8 +49,8 @@ static bh_status write_probes(const bh_folder *folder, const bh_tables *tables, 
     put_probe_names(file.stream, tables, true);
     for (int row = 0; row < tables->probes->time_count; row++) {
         bh_put_number(file.stream, "", tables->problem->system->clock.is_time ? scenario->time.outputs.items[row] : 0);
-        for (const bh_probe_series *probe = tables->probes->series;
-             probe < tables->probes->series + scenario->probes.count; probe++) {
+        for (int i = 0; i < scenario->probes.count; i++) {
+            const bh_probe_series *probe = &tables->probes->series[i];
             bh_put_number(file.stream, ",", probe->temperature[row]);
             if (probe->blood_temperature)
                 bh_put_number(file.stream, ",", probe->blood_temperature[row]);

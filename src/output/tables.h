@@ -14,7 +14,7 @@ typedef struct {
     const bh_statistics *statistics;
 } bh_tables;
 
-/* Adds the writer of all three to the list. */
+/* Adds the writer of all three to the list. The records are read as the run goes, and when the list finishes. */
 bh_status bh_write_tables(bh_observers *writers, bh_tables tables, const bh_folder *folder, bh_error *error);
 
 /* Writes probes.csv and history.csv alone, from a run that has ended. */

@@ -1,4 +1,6 @@
-/* Fields for ParaView: a rectilinear grid per output time, and a collection that lists them. r takes the place of x. */
+/* Fields for ParaView: a rectilinear grid per output time, and a collection that lists them. r takes the place of x.
+ * The files are VTK's XML with appended raw data: the head gives the offset of each array, and the arrays follow in
+ * binary, each after its length in bytes. */
 #include "output/vtk.h"
 
 #include "output/frames.h"
@@ -19,6 +21,7 @@ typedef struct {
     uint64_t bytes;
 } vtk_array;
 
+/* Writes one section of the head, and moves the offset past its arrays. */
 static void declare(FILE *out, const char *section, const vtk_array *arrays, int count, uint64_t *offset)
 {
     fprintf(out, "<%s>\n", section);
@@ -31,11 +34,13 @@ static void declare(FILE *out, const char *section, const vtk_array *arrays, int
     fprintf(out, "</%s>\n", section);
 }
 
+/* Writes one file with up to two fields, the regions and the coordinates. */
 static bh_status write_grid(const vtk_writer *writer, const char *name, const char *const names[2],
                             const double *const fields[2], bh_error *error)
 {
     const bh_space *space = writer->frames.space;
-    uint64_t field_bytes = space->count * sizeof(double), offset = 0;
+    uint64_t field_bytes = space->count * sizeof(double);
+    uint64_t offset = 0;
     const vtk_array arrays[] = {{names[0], "Float64", fields[0], field_bytes},
                                 {names[1], "Float64", fields[1], field_bytes},
                                 {"region", "Int32", writer->regions, writer->cell_count * sizeof(int32_t)},
@@ -85,14 +90,24 @@ static bh_status close_collection(bh_frame_writer *frames, bh_error *error)
     return bh_file_close(&writer->collection, error);
 }
 
-/* The region of each cell between the nodes. */
+/* Cells lie between the nodes. An axis with a single node counts as one cell thick. */
+static void count_cells(const int nodes[BH_AXES], int cells[BH_AXES])
+{
+    for (int axis = 0; axis < BH_AXES; axis++)
+        cells[axis] = bh_max(nodes[axis] - 1, 1);
+}
+
+/* Gives each cell the region of its tile. */
 static void mark_regions(const bh_space *space, const int cells[BH_AXES], int32_t *regions)
 {
     for (const bh_tile *tile = space->tiles; tile < space->tiles + space->tile_count; tile++) {
-        const int own[] = {bh_max(tile->shape[0] - 1, 1), bh_max(tile->shape[1] - 1, 1), bh_max(tile->shape[2] - 1, 1)};
-        BH_EACH_INDEX (i, own)
-            if (bh_flatten(cells, tile->origin) + bh_flatten(cells, i.at) < bh_size(cells))
-                regions[bh_flatten(cells, tile->origin) + bh_flatten(cells, i.at)] = tile->region;
+        int tile_cells[BH_AXES];
+        count_cells(tile->shape, tile_cells);
+        BH_EACH_INDEX (i, tile_cells) {
+            int cell = bh_flatten(cells, tile->origin) + bh_flatten(cells, i.at);
+            if (cell < bh_size(cells))
+                regions[cell] = tile->region;
+        }
     }
 }
 
@@ -103,12 +118,15 @@ bh_status bh_write_fields(bh_observers *writers, const bh_snapshot *final, const
     const bh_space *space = bh_tissue(writers->problem->system)->final_space;
     if (!scenario->output.fields)
         return BIOHEAT_OK;
-    const int cells[] = {bh_max(space->shape[0] - 1, 1), bh_max(space->shape[1] - 1, 1),
-                         bh_max(space->shape[2] - 1, 1)};
+    int cells[BH_AXES];
+    count_cells(space->shape, cells);
     vtk_writer *writer = bh_add_observer(writers, sizeof *writer, (bh_observer){0});
     int32_t *regions = BH_NEW(writers->arena, int32_t, bh_size(cells));
     BH_TRY(bh_observers_status(writers, error));
-    *writer = (vtk_writer){{.write = write_frame, close_collection, folder}, dose, .regions = regions, bh_size(cells)};
+    *writer = (vtk_writer){.frames = {.write = write_frame, .close = close_collection, .folder = folder},
+                           .dose = dose,
+                           .regions = regions,
+                           .cell_count = bh_size(cells)};
     mark_regions(space, cells, regions);
     BH_TRY(bh_file_open(folder, "fields.pvd", &writer->collection, error));
     fputs("<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"1.0\">\n<Collection>\n",
