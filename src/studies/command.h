@@ -1,5 +1,4 @@
-/* What the commands have in common: what they are asked, and what they reply. The public functions in api/ wrap them.
- */
+/* The commands, with what they are asked and what they reply. The public functions in api/ wrap them. */
 #ifndef BH_COMMAND_H
 #define BH_COMMAND_H
 
@@ -32,7 +31,23 @@ typedef struct {
  * BIOHEAT_OK, and also after BIOHEAT_MISSED or BIOHEAT_INTERRUPTED if it has a summary. */
 typedef bh_status bh_command(bh_arena *scratch, const bh_request *request, bh_reply *reply, bh_error *error);
 
-bh_command bh_command_check, bh_command_run, bh_command_study, bh_command_sweep, bh_command_fit, bh_command_compare;
+/* Builds the problem and checks its start, without solving it. The text describes the problem. */
+bh_command bh_command_check;
+
+/* Runs the scenario and publishes its result folder. The reply holds the result. */
+bh_command bh_command_run;
+
+/* Runs the study that `study_kind` names: "tolerance", "convergence" or "stiffness". */
+bh_command bh_command_study;
+
+/* Runs the scenario for each combination of the values in `sweep`. */
+bh_command bh_command_sweep;
+
+/* Adjusts the free settings in `fit` to its data or its targets. */
+bh_command bh_command_fit;
+
+/* Measures how far a result lies from the reference in `comparison`. It needs no scenario. */
+bh_command bh_command_compare;
 
 /* Opens the request's directory for these files, as bh_folder_open does. Without a directory, *folder is left alone. */
 static inline bh_status bh_open_request(bh_arena *arena, const bh_request *request, const char *const *files,

@@ -1,8 +1,9 @@
 /* The two commands on a single scenario: check it, or run it and publish its result folder. */
+#include "studies/command.h"
+
 #include "integrate/integrate.h"
 #include "output/describe.h"
 #include "studies/accuracy.h"
-#include "studies/command.h"
 
 #include <string.h>
 
@@ -22,6 +23,7 @@ bh_status bh_command_check(bh_arena *scratch, const bh_request *request, bh_repl
     return BIOHEAT_OK;
 }
 
+/* Whether the folder has the result of an earlier run that was not interrupted. */
 static bool holds_whole_result(bh_arena *scratch, const bh_folder *folder)
 {
     const char *path = bh_format(scratch, "%s/summary.json", folder->path);
@@ -30,6 +32,8 @@ static bool holds_whole_result(bh_arena *scratch, const bh_folder *folder)
     return status && strcmp(status, "interrupted") != 0;
 }
 
+/* Adds the last two files and commits the folder. An interrupted run must not replace a whole result, so it goes into
+ * a folder of its own beside it. */
 static bh_status publish(bh_arena *scratch, bh_folder *folder, bh_reply *reply, bh_error *error)
 {
     bh_text resolved = {scratch};

@@ -1,41 +1,69 @@
-/* Error and observed order against resolution, for each scheme. The reference is the finest Chebyshev solution. */
+/* Error and observed order against resolution, for each scheme. The reference is the finest Chebyshev solution. Between
+ * two grids of n1 and n2 intervals with errors e1 and e2, the observed order is log(e1 / e2) / log(n2 / n1). */
+#include "studies/study_convergence.h"
+
 #include "studies/settings.h"
-#include "studies/study.h"
 
 #include <math.h>
 
+/* The degree doubles at every second level, since a spectral error falls too fast for whole doublings. */
 static const int degrees[] = {4, 6, 8, 12, 16, 24, 32, 48, 64};
 
-enum { DEGREES = BH_LENGTH(degrees), DOUBLINGS = 5, RUNS = DEGREES + 3 * DOUBLINGS };
+/* A uniform scheme starts from the scenario's intervals over COARSENING, but from no fewer than FEWEST_INTERVALS in a
+ * segment, and doubles them exactly. So its levels run from an eighth to twice the scenario's own grid. */
+enum { COARSENING = 8, FEWEST_INTERVALS = 4, UNIFORM_LEVELS = 5 };
 
-/* A uniform scheme starts from an eighth of the scenario's intervals, and doubles them exactly. */
+enum {
+    DEGREES = BH_LENGTH(degrees),
+    UNIFORM_SCHEMES = BH_FEM1 - BH_COMPACT4 + 1,
+    RUNS = DEGREES + UNIFORM_SCHEMES * UNIFORM_LEVELS
+};
+
+/* The error of the steps must stay below that of the grid. With several axes, runs are dearer and get less. */
+static const double TOLERANCE_1D = 1e-10, TOLERANCE_2D_3D = 1e-7;
+
+/* The errors of the steps add up, so solutions within this many times atol agree as well as they can be expected to. */
+static const double AGREEMENT = 30;
+
+static int intervals_at(bh_scheme_id scheme, int level, int given)
+{
+    if (scheme == BH_CHEBYSHEV)
+        return degrees[level];
+    return bh_max(FEWEST_INTERVALS, (given + COARSENING - 1) / COARSENING) << level;
+}
+
+/* The place of a run among all, for reports of progress. */
+static int run_index(bh_scheme_id scheme, int level)
+{
+    return scheme == BH_CHEBYSHEV ? level : DEGREES + ((int)scheme - BH_COMPACT4) * UNIFORM_LEVELS + level;
+}
+
+/* Runs the scheme on the scenario's segments, with the intervals of this level. */
 static bh_status try_level(bh_study *study, bh_arena *arena, bh_scheme_id scheme, int level, bh_trial *trial,
                            bh_error *error)
 {
     const bh_scenario *scenario = study->problem->scenario;
-    double tolerance = scenario->dimensions == 1 ? 1e-10 : 1e-7;
-    const char *settings[BH_AXES + 5] = {bh_format(arena, "grid.scheme=%s", bh_scheme_names[scheme]),
-                                         "solver.integrator=ida",
-                                         bh_format(arena, "solver.rtol=%g", fmin(scenario->solver.rtol, tolerance)),
-                                         bh_format(arena, "solver.atol=%g", fmin(scenario->solver.atol, tolerance))};
-    for (int slot = 0, count = 4; slot < BH_AXES; slot++) {
+    double tolerance = scenario->dimensions == 1 ? TOLERANCE_1D : TOLERANCE_2D_3D;
+    enum { COMMON = 4 }; /* settings before those of the axes and the closing NULL */
+    const char *settings[COMMON + BH_AXES + 1] = {
+        bh_format(arena, "grid.scheme=%s", bh_scheme_names[scheme]), "solver.integrator=ida",
+        bh_format(arena, "solver.rtol=%g", fmin(scenario->solver.rtol, tolerance)),
+        bh_format(arena, "solver.atol=%g", fmin(scenario->solver.atol, tolerance))};
+    int count = COMMON;
+    for (int slot = 0; slot < BH_AXES; slot++) {
         const bh_space_axis *axis = &bh_tissue(study->problem->system)->space->axes[slot];
+        bh_numbers edges = {axis->segment_count + 1, (double *)axis->edges};
         bh_numbers intervals = {axis->segment_count, BH_NEW(arena, double, axis->segment_count)};
         BH_TRY(bh_arena_status(arena, error));
         for (int s = 0; s < axis->segment_count; s++)
-            intervals.items[s] = scheme == BH_CHEBYSHEV
-                                     ? degrees[level]
-                                     : bh_max(4, (axis->first_node[s + 1] - axis->first_node[s] + 7) / 8) << level;
+            intervals.items[s] = intervals_at(scheme, level, axis->first_node[s + 1] - axis->first_node[s]);
         if (axis->active)
-            settings[count++] =
-                bh_axis_setting(arena, scenario->axis_names[slot], scheme,
-                                &(bh_numbers){axis->segment_count + 1, (double *)axis->edges}, &intervals);
+            settings[count++] = bh_axis_setting(arena, scenario->axis_names[slot], scheme, &edges, &intervals);
     }
-    int index = scheme == BH_CHEBYSHEV ? level : DEGREES + ((int)scheme - 1) * DOUBLINGS + level;
-    return bh_study_try(study, arena, settings, index, RUNS, trial, error);
+    return bh_study_try(study, arena, settings, run_index(scheme, level), RUNS, trial, error);
 }
 
-/* `doubt` bounds the error of the reference; an error below it is not measured well. */
+/* Adds the row of a trial. `doubt` estimates the error of the reference; an error below it is not measured well. */
 static bh_status record(bh_study *study, bh_scheme_id scheme, const bh_trial *trial, const bh_result *reference,
                         double doubt, bh_error *error)
 {
@@ -61,21 +89,23 @@ static bh_status record(bh_study *study, bh_scheme_id scheme, const bh_trial *tr
     return bh_arena_status(arena, error);
 }
 
-/* Raises the degree until two solutions agree to the tolerance of their steps, or the budget ends. */
-static bh_status climb(bh_study *study, bh_trial *trials, int *count, double *doubt, bh_error *error)
+/* Raises the degree until two solutions agree to the tolerance of their steps, or the budget ends. `count` is the
+ * number of runs that succeeded, and `doubt` the difference between the last two. */
+static bh_status find_reference(bh_study *study, bh_trial trials[DEGREES], int *count, double *doubt, bh_error *error)
 {
-    for (*count = 0; *count < DEGREES; ++*count) {
-        bh_trial *trial = &trials[*count];
-        BH_TRY(try_level(study, study->arena, BH_CHEBYSHEV, *count, trial, error));
-        if (!trial->result)
+    *count = 0;
+    *doubt = INFINITY;
+    for (int level = 0; level < DEGREES; level++) {
+        BH_TRY(try_level(study, study->arena, BH_CHEBYSHEV, level, &trials[level], error));
+        const bh_result *result = trials[level].result;
+        if (!result)
             break;
-        if (*count > 0)
-            BH_TRY(bh_study_error(trial[-1].result, trial->result, doubt, error));
-        if (trial->is_slow ||
-            (*doubt < 30 * trial->result->problem.scenario->solver.atol && !trial->result->resolution.missed)) {
-            ++*count;
+        *count = level + 1;
+        if (level > 0)
+            BH_TRY(bh_study_error(trials[level - 1].result, result, doubt, error));
+        bool has_converged = *doubt < AGREEMENT * result->problem.scenario->solver.atol && !result->resolution.missed;
+        if (has_converged || trials[level].is_slow)
             break;
-        }
     }
     if (*count < 2)
         return bh_fail(error, BIOHEAT_SOLVER_FAILED,
@@ -84,20 +114,36 @@ static bh_status climb(bh_study *study, bh_trial *trials, int *count, double *do
     return BIOHEAT_OK;
 }
 
+static bh_status draw(bh_study *study, bh_error *error)
+{
+    const bh_plot_axis precision = {"error (K)", .logarithmic = true};
+    const bh_plot_axis resolution = {"intervals on the longest axis", .logarithmic = true};
+    const bh_chart errors = {"error", "Error", .x = resolution, .y = precision};
+    const bh_chart orders = {"order", "Observed order", .x = resolution, .y = {"order"}};
+    const bh_chart work = {"work", "Work against precision", .x = {"time (s)", .logarithmic = true}, .y = precision};
+    bh_page_paragraph(&study->page,
+                      "The error is the largest difference to the reference, at the probes and in the final field. "
+                      "A kink, a front or a corner in the solution lowers every order.");
+    BH_TRY(bh_records_chart(&study->page, errors, study->rows, "scheme", "intervals", "error", error));
+    BH_TRY(bh_records_chart(&study->page, orders, study->rows, "scheme", "intervals", "order", error));
+    return bh_records_chart(&study->page, work, study->rows, "scheme", "seconds", "error", error);
+}
+
 bh_status bh_study_convergence(bh_study *study, bh_error *error)
 {
-    bh_trial trials[DEGREES] = {0}, trial;
+    bh_trial trials[DEGREES] = {0};
     bh_arena *arena = bh_arena_within(study->arena);
     int count = 0;
     double doubt = INFINITY;
     BH_TRY(bh_arena_status(study->arena, error));
-    BH_TRY(climb(study, trials, &count, &doubt, error));
+    BH_TRY(find_reference(study, trials, &count, &doubt, error));
     const bh_result *reference = trials[count - 1].result;
     bh_pass_warnings(reference->problem.warnings, &study->reply->warnings);
     for (int level = 0; level < count - 1; level++)
         BH_TRY(record(study, BH_CHEBYSHEV, &trials[level], reference, doubt, error));
     for (bh_scheme_id scheme = BH_COMPACT4; scheme <= BH_FEM1; scheme++)
-        for (int level = 0; level < DOUBLINGS; level++) {
+        for (int level = 0; level < UNIFORM_LEVELS; level++) {
+            bh_trial trial;
             bh_arena_release(arena);
             BH_TRY(try_level(study, arena, scheme, level, &trial, error));
             BH_TRY(record(study, scheme, &trial, reference, doubt, error));
@@ -107,19 +153,5 @@ bh_status bh_study_convergence(bh_study *study, bh_error *error)
     bh_records_print(study->rows, &study->reply->text);
     bh_append(&study->reply->text, "reference: chebyshev of degree %d, %.2g K from that of degree %d\n",
               degrees[count - 1], doubt, degrees[count - 2]);
-    if (!study->page.folder)
-        return BIOHEAT_OK;
-
-    const bh_plot_axis precision = {"error (K)", .logarithmic = true},
-                       resolution = {"intervals on the longest axis", .logarithmic = true};
-    bh_page_paragraph(&study->page,
-                      "The error is the largest difference to the reference, at the probes and in the final field. "
-                      "A kink, a front or a corner in the solution lowers every order.");
-    BH_TRY(bh_records_chart(&study->page, (bh_chart){"error", "Error", NULL, resolution, precision}, study->rows,
-                            "scheme", "intervals", "error", error));
-    BH_TRY(bh_records_chart(&study->page, (bh_chart){"order", "Observed order", NULL, resolution, {"order"}},
-                            study->rows, "scheme", "intervals", "order", error));
-    return bh_records_chart(
-        &study->page, (bh_chart){"work", "Work against precision", NULL, {"time (s)", .logarithmic = true}, precision},
-        study->rows, "scheme", "seconds", "error", error);
+    return study->page.folder ? draw(study, error) : BIOHEAT_OK;
 }

@@ -1,14 +1,25 @@
-/* The spectrum of the model at its start, and its matrices. */
+/* The system is linearized at its start, as  mass y' + stiffness y = 0.  The eigenvalues lambda of that pencil are the
+ * rates of the modes exp(lambda t), and the stiffness ratio is that of the fastest decay to the slowest. */
+#include "studies/study_stiffness.h"
+
 #include "base/vector.h"
 #include "integrate/integrate.h"
 #include "linear/spectrum.h"
-#include "studies/study.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-enum { MOST_DENSE = 2000, PIXELS = 200 };
+/* All eigenvalues take a time that grows with the cube of the unknowns, so beyond this only the extreme ones are found.
+ */
+enum { MOST_DENSE = 2000 };
 
+/* The picture of a matrix has this many squares on a side, which bounds the size of its data. */
+enum { PIXELS = 200 };
+
+/* The progress that is reported in the search for the start, after the linearization and after the eigenvalues. */
+static const double SEEKING_START = 0.1, LINEARIZED = 0.2, SPECTRUM_FOUND = 0.9;
+
+/* In the Matrix Market format, whose indices start at 1. */
 static bh_status write_matrix(const bh_folder *folder, const char *name, const bh_sparse *matrix, bh_error *error)
 {
     bh_file file;
@@ -25,9 +36,10 @@ static bh_status write_matrix(const bh_folder *folder, const char *name, const b
 static bh_status draw_pattern(bh_page *page, const bh_sparse *matrix, bh_error *error)
 {
     bool *marked = BH_NEW(page->arena, bool, PIXELS *PIXELS);
-    double *dots = BH_NEW(page->arena, double, 2 * PIXELS * PIXELS), n = matrix->size;
+    double *dots = BH_NEW(page->arena, double, 2 * PIXELS * PIXELS);
+    double n = matrix->size;
     BH_TRY(bh_arena_status(page->arena, error));
-    bh_curve curve = {NULL, dots, dots + 1, 0, 2, BH_DOTS};
+    bh_curve curve = {.x = dots, .y = dots + 1, .stride = 2, .stroke = BH_DOTS};
     for (int row = 0; row < matrix->size; row++)
         for (int k = matrix->starts[row]; k < matrix->starts[row + 1]; k++) {
             bool *mark = &marked[(int)(row / n * PIXELS) * PIXELS + (int)(matrix->indices[k] / n * PIXELS)];
@@ -37,79 +49,92 @@ static bh_status draw_pattern(bh_page *page, const bh_sparse *matrix, bh_error *
             }
             *mark = true;
         }
-    return bh_page_chart(page,
-                         &(bh_chart){"sparsity",
-                                     "Entries of the stiffness matrix",
-                                     NULL,
-                                     {"column", .high = n + 1},
-                                     {"row", .low = n + 1},
-                                     &curve,
-                                     1},
-                         error);
+    bh_chart chart = {.name = "sparsity",
+                      .title = "Entries of the stiffness matrix",
+                      .x = {"column", .high = n + 1},
+                      .y = {"row", .low = n + 1},
+                      .curves = &curve,
+                      .curve_count = 1};
+    return bh_page_chart(page, &chart, error);
 }
 
+/* The eigenvalues in polar form, since their magnitudes span many decades. */
 static bh_status draw(bh_study *study, const bh_pencil *pencil, const bh_spectrum *spectrum, bh_error *error)
 {
     const char *label = bh_format(study->arena, "|lambda| (1/%s)", study->problem->system->clock.unit);
-    double *magnitudes = BH_NEW(study->arena, double, spectrum->count),
-           *angles = BH_NEW(study->arena, double, spectrum->count);
+    double *magnitudes = BH_NEW(study->arena, double, spectrum->count);
+    double *angles = BH_NEW(study->arena, double, spectrum->count);
     BH_TRY(bh_arena_status(study->arena, error));
     for (int i = 0; i < spectrum->count; i++) {
         double magnitude = hypot(spectrum->real[i], spectrum->imaginary[i]);
         magnitudes[i] = magnitude > bh_spectrum_noise(spectrum) ? magnitude : NAN;
         angles[i] = atan2(spectrum->imaginary[i], -spectrum->real[i]) * 180 / M_PI;
     }
-    bh_curve modes = {NULL, magnitudes, angles, spectrum->count, 1, BH_POINTS};
+    bh_curve modes = {.x = magnitudes, .y = angles, .count = spectrum->count, .stroke = BH_POINTS};
     bh_page_paragraph(
         &study->page,
         "Each mode behaves as exp(lambda t). At an angle of 0 it decays without oscillating; beyond 90 degrees it "
         "grows. BDF is stable at any step up to 90 degrees at order 2, 86 at order 3, 73 at order 4 and 51 at order "
         "5.");
-    BH_TRY(bh_page_chart(&study->page,
-                         &(bh_chart){"spectrum",
-                                     spectrum->complete ? "Spectrum" : "Extreme eigenvalues",
-                                     NULL,
-                                     {label, .logarithmic = true},
-                                     {"angle from the negative real axis (degrees)", .low = -180, .high = 180},
-                                     &modes,
-                                     1},
-                         error));
+    bh_chart chart = {.name = "spectrum",
+                      .title = spectrum->complete ? "Spectrum" : "Extreme eigenvalues",
+                      .x = {label, .logarithmic = true},
+                      .y = {"angle from the negative real axis (degrees)", .low = -180, .high = 180},
+                      .curves = &modes,
+                      .curve_count = 1};
+    BH_TRY(bh_page_chart(&study->page, &chart, error));
     BH_TRY(draw_pattern(&study->page, &pencil->stiffness, error));
     BH_TRY(write_matrix(study->page.folder, "mass.mtx", &pencil->mass, error));
     return write_matrix(study->page.folder, "stiffness.mtx", &pencil->stiffness, error);
 }
 
+/* Orders indices into the spectrum. Ties keep their order, whatever the sorting algorithm. */
 static int compare_magnitudes(const void *a, const void *b, void *context)
 {
     const bh_spectrum *s = context;
     int i = *(const int *)a, j = *(const int *)b;
     double difference = hypot(s->real[i], s->imaginary[i]) - hypot(s->real[j], s->imaginary[j]);
-    return difference != 0 ? (difference > 0) - (difference < 0) : i - j;
+    if (difference == 0)
+        return i - j;
+    return (difference > 0) - (difference < 0);
 }
 
-/* Explicit Euler is stable for a mode while |1 + h lambda| <= 1, that is up to h = -2 Re lambda / |lambda|^2. */
-static bh_status summarize(bh_study *study, const bh_pencil *pencil, bh_spectrum *spectrum, bh_error *error)
+/* Adds a row for each eigenvalue, by rising magnitude. */
+static bh_status list_modes(bh_study *study, bh_spectrum *spectrum, bh_error *error)
 {
     bh_arena *arena = &study->reply->arena;
-    const char *unit = study->problem->system->clock.unit;
-    double noise = bh_spectrum_noise(spectrum), slowest = INFINITY, fastest = 0, limit = INFINITY;
-    int growing = 0, neutral = 0, *order = BH_NEW(study->arena, int, spectrum->count);
+    int *order = BH_NEW(study->arena, int, spectrum->count);
     BH_TRY(bh_arena_status(study->arena, error));
     for (int i = 0; i < spectrum->count; i++)
         order[i] = i;
     qsort_r(order, spectrum->count, sizeof *order, compare_magnitudes, spectrum);
     for (int i = 0; i < spectrum->count; i++) {
-        double real = spectrum->real[order[i]], imaginary = spectrum->imaginary[order[i]];
         json_t *row = bh_json_put(arena, study->rows, NULL, json_object());
-        bh_json_put_number(arena, row, "real", real);
-        bh_json_put_number(arena, row, "imaginary", imaginary);
-        growing += real > noise;
-        neutral += fabs(real) <= noise;
-        if (real >= -noise)
-            continue;
-        slowest = fmin(slowest, -real);
-        fastest = fmax(fastest, -real);
-        limit = fmin(limit, -2 * real / (real * real + imaginary * imaginary));
+        bh_json_put_number(arena, row, "real", spectrum->real[order[i]]);
+        bh_json_put_number(arena, row, "imaginary", spectrum->imaginary[order[i]]);
+    }
+    return BIOHEAT_OK;
+}
+
+/* Explicit Euler is stable for a mode while |1 + h lambda| <= 1, that is up to h = -2 Re lambda / |lambda|^2. */
+static void summarize(bh_study *study, const bh_pencil *pencil, const bh_spectrum *spectrum)
+{
+    bh_arena *arena = &study->reply->arena;
+    const char *unit = study->problem->system->clock.unit;
+    double noise = bh_spectrum_noise(spectrum);
+    double slowest = INFINITY, fastest = 0, limit = INFINITY;
+    int growing = 0, neutral = 0;
+    for (int i = 0; i < spectrum->count; i++) {
+        double real = spectrum->real[i], imaginary = spectrum->imaginary[i];
+        if (real > noise) {
+            growing++;
+        } else if (real >= -noise) {
+            neutral++;
+        } else {
+            slowest = fmin(slowest, -real);
+            fastest = fmax(fastest, -real);
+            limit = fmin(limit, -2 * real / (real * real + imaginary * imaginary));
+        }
     }
     const struct {
         const char *key;
@@ -129,42 +154,45 @@ static bh_status summarize(bh_study *study, const bh_pencil *pencil, bh_spectrum
     if (growing > 0)
         bh_warn(&study->reply->warnings,
                 "%d modes grow; unless heating rises with temperature here, the grid is unstable", growing);
-    return BIOHEAT_OK;
 }
 
+/* A monitor without a hook for steps, so that the run ends at its start. */
 typedef struct {
     bh_monitor base;
-    const bh_study *study;
+    const bh_control *control;
+    int size;
     double *y;
 } start_keeper;
+
+static bh_status poll_caller(bh_monitor *monitor, bh_error *error)
+{
+    return bh_report(((start_keeper *)monitor)->control, SEEKING_START, error);
+}
 
 static bh_status keep_start(bh_monitor *monitor, const bh_state *state, bh_error *error)
 {
     (void)error;
     start_keeper *keeper = (start_keeper *)monitor;
-    bh_copy(keeper->study->problem->system->size, state->y, keeper->y);
+    bh_copy(keeper->size, state->y, keeper->y);
     return BIOHEAT_OK;
 }
 
-static bh_status poll_caller(bh_monitor *monitor, bh_error *error)
-{
-    return bh_report(&((start_keeper *)monitor)->study->control, 0.1, error);
-}
-
-/* A model without a steady state may still be worth studying. */
+/* The state matters only if the Jacobian varies. A model without a steady state may still be worth studying, so then
+ * the first guess stands in for it. */
 static bh_status find_start(bh_study *study, double *y, bh_error *error)
 {
     bh_system *system = study->problem->system;
-    start_keeper keeper = {{keep_start, NULL, poll_caller}, study, y};
     BH_TRY(bh_system_initial_state(system, y, error));
-    bh_status status = system->structure->varying ? bh_integrate(system, &study->problem->scenario->solver,
-                                                                 &keeper.base, &(bh_statistics){0}, error)
-                                                  : BIOHEAT_OK;
-    if (status != BIOHEAT_SOLVER_FAILED && status != BIOHEAT_BAD_INPUT)
-        BH_TRY(status);
-    else
-        bh_warn(&study->reply->warnings, "%s; the spectrum is that at %g C", error->message,
-                bh_tissue(system)->reference);
+    if (system->structure->varying) {
+        start_keeper keeper = {{.begin = keep_start, .poll = poll_caller}, &study->control, system->size, y};
+        bh_status status =
+            bh_integrate(system, &study->problem->scenario->solver, &keeper.base, &(bh_statistics){0}, error);
+        if (status == BIOHEAT_SOLVER_FAILED || status == BIOHEAT_BAD_INPUT)
+            bh_warn(&study->reply->warnings, "%s; the spectrum is that at %g C", error->message,
+                    bh_tissue(system)->reference);
+        else
+            BH_TRY(status);
+    }
     return bh_system_rewind(system, error);
 }
 
@@ -172,14 +200,16 @@ bh_status bh_study_stiffness(bh_study *study, bh_error *error)
 {
     bh_system *system = study->problem->system;
     bh_pencil *pencil = BH_NEW(study->arena, bh_pencil, 1);
-    double *y = BH_NEW(study->arena, double, system->size), *rest = BH_NEW(study->arena, double, system->size);
+    double *y = BH_NEW(study->arena, double, system->size);
+    double *zero_rate = BH_NEW(study->arena, double, system->size);
     bh_spectrum spectrum;
     BH_TRY(bh_arena_status(study->arena, error));
     BH_TRY(find_start(study, y, error));
-    BH_TRY(bh_pencil_create(study->arena, system, &(bh_state){0, y, rest}, pencil, error));
-    BH_TRY(bh_report(&study->control, 0.2, error));
+    BH_TRY(bh_pencil_create(study->arena, system, &(bh_state){0, y, zero_rate}, pencil, error));
+    BH_TRY(bh_report(&study->control, LINEARIZED, error));
     BH_TRY(bh_spectrum_of(study->arena, system, pencil, MOST_DENSE, &spectrum, error));
-    BH_TRY(bh_report(&study->control, 0.9, error));
-    BH_TRY(summarize(study, pencil, &spectrum, error));
+    BH_TRY(bh_report(&study->control, SPECTRUM_FOUND, error));
+    BH_TRY(list_modes(study, &spectrum, error));
+    summarize(study, pencil, &spectrum);
     return study->page.folder ? draw(study, pencil, &spectrum, error) : BIOHEAT_OK;
 }
