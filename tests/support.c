@@ -133,7 +133,7 @@ double probe_gap(const bh_result *a, const bh_result *b)
     for (int probe = 0; probe < a->problem.scenario->probes.count; probe++)
         for (int i = 0; i < a->probes.time_count; i++) {
             double difference = fabs(a->probes.series[probe].temperature[i] - b->probes.series[probe].temperature[i]);
-            gap = difference <= gap ? gap : isnan(difference) ? INFINITY : difference;
+            gap = fmax(gap, isnan(difference) ? INFINITY : difference);
         }
     return gap;
 }

@@ -32,7 +32,9 @@ static const char *rise(const setting *s)
 
 static const char *source(const setting *s, const char *k, double capacity, double w)
 {
-    int power = s->axes[0] != 'r' ? 0 : s->coordinates[0] == 'c' ? 1 : 2, last = (int)strlen(s->axes) - 1;
+    int power = 0, last = (int)strlen(s->axes) - 1;
+    if (s->axes[0] == 'r')
+        power = s->coordinates[0] == 'c' ? 1 : 2;
     const char *u = TEXT("((2+sin(t))*%s/%s)", gaussians(s, -1), k);
     bh_text text = {&arena};
     bh_append(&text, "%g*(1+b*%s)*cos(t)*%s/%s + %g*(1+b*%s)*%s", capacity, u, gaussians(s, -1), k, w, u, u);
@@ -47,16 +49,14 @@ static const char *source(const setting *s, const char *k, double capacity, doub
 static const char *scenario(const setting *s)
 {
     char x = s->axes[0], last = s->axes[strlen(s->axes) - 1];
+    const char *first_edges = s->from_axis ? "0, 0.6, 1.3" : "0.2, 0.6, 1.3";
     const char *grow = s->nonlinear ? "*(1+b*(T-37))" : "";
     const char *flow = s->flow ? TEXT("flow = { axis = \"%c\"; mean_velocity = 1.5; };", last) : "";
     bh_text text = {&arena};
     bh_append(&text, "parameters = { b = %g; n = 4; };\ngrid = { coordinates = \"%s\"; scheme = \"%s\";",
               s->nonlinear ? 0.3 : 0, s->coordinates, s->scheme);
     for (int i = 0; s->axes[i]; i++)
-        bh_append(&text, "%c = { edges = [%s]; intervals = \"n\"; };", s->axes[i],
-                  i              ? "0.3, 1.1"
-                  : s->from_axis ? "0, 0.6, 1.3"
-                                 : "0.2, 0.6, 1.3");
+        bh_append(&text, "%c = { edges = [%s]; intervals = \"n\"; };", s->axes[i], i ? "0.3, 1.1" : first_edges);
     bh_append(
         &text,
         "};\nblood = { density = 1; specific_heat = 1; temperature = 37; };\nmaterials = {"
@@ -89,8 +89,10 @@ static double max_norm_error(const setting *s, int intervals, const char *settin
         double u = 2 + sin(0.5);
         for (int axis = 0, first = 1; axis < BH_AXES; axis++) {
             double x = grid->axes[axis].nodes[i.at[axis]];
-            if (grid->axes[axis].active)
-                u *= first-- > 0 ? (exp(-x * x) - exp(-0.36)) / (x < 0.6 ? 0.5 : 2) : exp(-x * x);
+            if (!grid->axes[axis].active)
+                continue;
+            double conductivity = x < 0.6 ? 0.5 : 2;
+            u *= first-- > 0 ? (exp(-x * x) - exp(-0.36)) / conductivity : exp(-x * x);
         }
         worst = fmax(worst, fabs(result->fields.values[0][i.flat] - 37 - u));
     }
@@ -99,9 +101,11 @@ static double max_norm_error(const setting *s, int intervals, const char *settin
 
 static void expect_order(setting s, int intervals, double least, const char *change)
 {
-    const char *tolerance = least < 3            ? "solver={rtol=1e-6; atol=1e-6;}"
-                            : strlen(s.axes) > 1 ? "solver={rtol=2e-9; atol=2e-9;}"
-                                                 : NULL;
+    const char *tolerance = NULL;
+    if (least < 3)
+        tolerance = "solver={rtol=1e-6; atol=1e-6;}";
+    else if (strlen(s.axes) > 1)
+        tolerance = "solver={rtol=2e-9; atol=2e-9;}";
     change = change ? change : "title=";
     double coarse = max_norm_error(&s, intervals, change, tolerance),
            fine = max_norm_error(&s, 2 * intervals, change, tolerance);
@@ -144,14 +148,15 @@ DEFINE_TEST(uniform_schemes_have_their_order)
 {
     static const char *const schemes[] = {"compact4", "central2", "fem1"};
     for (int k = 0; k < BH_LENGTH(schemes); k++) {
+        double least = k == 0 ? 3.8 : 1.9;
         for (int i = 0; i < BH_LENGTH(geometries); i++) {
             setting s = geometries[i];
             s.scheme = schemes[k];
             /* Linear elements lose a logarithm at r = 0. */
-            expect_order(s, strlen(s.axes) == 1 ? 24 : 12, k == 0 ? 3.8 : k == 2 && s.from_axis ? 1.7 : 1.9, NULL);
+            expect_order(s, strlen(s.axes) == 1 ? 24 : 12, k == 2 && s.from_axis ? 1.7 : least, NULL);
         }
-        expect_order((setting){"cartesian", "xyz", schemes[k]}, 6, k == 0 ? 3.8 : 1.9, NULL);
-        expect_order((setting){"cartesian", "xz", schemes[k], .flow = true}, 12, k == 0 ? 3.8 : 1.9, NULL);
+        expect_order((setting){"cartesian", "xyz", schemes[k]}, 6, least, NULL);
+        expect_order((setting){"cartesian", "xz", schemes[k], .flow = true}, 12, least, NULL);
     }
 }
 

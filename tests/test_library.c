@@ -50,6 +50,23 @@ static const char small[] =
     "points = 3; }); };"
     "solver = { rtol = 1e-3; atol = 1e-3; };";
 
+static bioheat_status call(int which, bioheat_scenario *scenario, const char *folder, bioheat_result **result,
+                           bioheat_error *error)
+{
+    const bioheat_sweep_options sweep = {SET("parameters.q=1,2"), 1};
+    const bioheat_fit_options fit = {SET("parameters.q"), NULL, SET("peak.temperature=40")};
+    switch (which) {
+    case 0:
+        return bioheat_run(scenario, folder, NULL, NULL, result, error);
+    case 1:
+        return bioheat_study(scenario, "stiffness", NULL, NULL, NULL, result, error);
+    case 2:
+        return bioheat_sweep(scenario, &sweep, NULL, NULL, NULL, result, error);
+    default:
+        return bioheat_fit(scenario, &fit, NULL, NULL, NULL, result, error);
+    }
+}
+
 static bioheat_status command(int which, const char *setting, const char *value, const char *folder, double *figure)
 {
     static const char *const figures[] = {"peak.temperature", "fastest_decay", "rows.1.peak.temperature",
@@ -60,14 +77,7 @@ static bioheat_status command(int which, const char *setting, const char *value,
     bioheat_status status = bioheat_scenario_parse(small, NULL, &scenario, &error);
     status = status == BIOHEAT_OK ? bioheat_scenario_set(scenario, setting, value, &error) : status;
     if (status == BIOHEAT_OK)
-        status =
-            which == 0   ? bioheat_run(scenario, folder, NULL, NULL, &result, &error)
-            : which == 1 ? bioheat_study(scenario, "stiffness", NULL, NULL, NULL, &result, &error)
-            : which == 2
-                ? bioheat_sweep(scenario, &(bioheat_sweep_options){SET("parameters.q=1,2"), 1}, NULL, NULL, NULL,
-                                &result, &error)
-                : bioheat_fit(scenario, &(bioheat_fit_options){SET("parameters.q"), NULL, SET("peak.temperature=40")},
-                              NULL, NULL, NULL, &result, &error);
+        status = call(which, scenario, folder, &result, &error);
     *figure = bioheat_result_number(result, figures[which]);
     if (status != BIOHEAT_OK && !strstr(error.message, "memory") && !strstr(bioheat_result_json(result), "memory"))
         fail_msg("status %d: %s", status, error.message);

@@ -88,15 +88,15 @@ static const char *drawn(uint64_t seed, bool mirrored, bool in_units)
         {"cartesian", "x"}, {"cartesian", "xz"}, {"cylindrical", "rz"}, {"spherical", "r"}, {"cartesian", "xyz"}};
     drawing d = {seed * 7919, mirrored, in_units, {&arena}, systems[seed % 5][1]};
     int dimensions = (int)strlen(d.axes), last = dimensions - 1, scheme = (int)(seed / 5 % 4);
+    int intervals = 10;
+    if (dimensions == 3)
+        intervals = scheme == BH_CHEBYSHEV ? 3 : 2;
     bh_append(&d.text, "grid = { coordinates = \"%s\"; scheme = \"%s\";", systems[seed % 5][0],
               bh_scheme_names[scheme]);
     for (int axis = 0; axis < dimensions; axis++) {
         d.lengths[axis] = uniform(&d.seed, 0.004, 0.008);
         bh_append(&d.text, "%c = { edges = [0, %s, %s]; intervals = %d; };", d.axes[axis], coordinate(&d, axis, 0.5),
-                  quantity(&d, d.lengths[axis], 100, "cm"),
-                  dimensions < 3           ? 10
-                  : scheme == BH_CHEBYSHEV ? 3
-                                           : 2);
+                  quantity(&d, d.lengths[axis], 100, "cm"), intervals);
     }
     bool lags = pick(&d.seed, 3) == 0, flows = !lags && dimensions == 2;
     bh_append(&d.text, "}; blood = { density = 1000; specific_heat = 3800; temperature = %s; }; materials = {",
@@ -131,10 +131,10 @@ DEFINE_TEST(random_scenarios_keep_their_invariants)
         const char *scenario = drawn(seed, false, false);
         const bh_result *result = solved(scenario, AS_IS);
         /* Collocation conserves heat only as well as it resolves the solution; the other schemes do so exactly. */
-        bool collocates = result->problem.scenario->grid.scheme == BH_CHEBYSHEV;
-        double gaps[] = {result->energy.imbalance / (!collocates                                 ? 1
-                                                     : result->problem.scenario->dimensions == 3 ? 2000
-                                                                                                 : 50),
+        double allowance = 1;
+        if (result->problem.scenario->grid.scheme == BH_CHEBYSHEV)
+            allowance = result->problem.scenario->dimensions == 3 ? 2000 : 50;
+        double gaps[] = {result->energy.imbalance / allowance,
                          probe_gap(result, solved(drawn(seed, true, false), AS_IS)),
                          probe_gap(result, solved(drawn(seed, false, true), AS_IS)),
                          probe_gap(result, solved(scenario, SET(others[seed % 3]))),

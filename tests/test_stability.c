@@ -47,91 +47,100 @@ static bool has_growing_mode(const char *scenario, const char *const *settings)
     return grows;
 }
 
+/* The number of trials in which a mode grows. Each draws its scenario from the same stream of random numbers. */
+static int count_growing(bool (*grows)(uint64_t *seed, int trial), uint64_t seed, int trials)
+{
+    int growing = 0;
+    for (int trial = 0; trial < trials; trial++)
+        if (grows(&seed, trial))
+            growing++;
+    return growing;
+}
+
 static const char *const schemes[] = {"grid.scheme=chebyshev", "grid.scheme=compact4", "grid.scheme=central2",
                                       "grid.scheme=fem1"};
 
+static bool line_flow_grows(uint64_t *seed, int trial)
+{
+    double edges[6], velocity = random_velocity(seed);
+    const char *axis = random_axis(seed, 'z', 0, 1 + pick(seed, 5), 40, edges);
+    const char *scenario =
+        TEXT("grid = { %s }; materials = { blood = %s; };"
+             "regions = ({ name = \"all\"; material = \"blood\"; flow = { axis = \"z\"; mean_velocity = %g; }; });"
+             "boundaries = ({ face = \"z_%s\"; type = \"temperature\"; value = 37; }, { face = \"z_%s\"; type = "
+             "\"outflow\"; });",
+             axis, random_material(seed, ""), velocity, velocity > 0 ? "min" : "max", velocity > 0 ? "max" : "min");
+    return has_growing_mode(scenario, SET(schemes[trial < 300 ? 0 : 1 + trial % 3]));
+}
+
 DEFINE_TEST(flow_along_a_line_is_stable)
 {
-    int growing = 0;
-    uint64_t seed = 1;
-    for (int trial = 0; trial < 600; trial++) {
-        double edges[6], velocity = random_velocity(&seed);
-        const char *axis = random_axis(&seed, 'z', 0, 1 + pick(&seed, 5), 40, edges);
-        const char *scenario = TEXT(
-            "grid = { %s }; materials = { blood = %s; };"
-            "regions = ({ name = \"all\"; material = \"blood\"; flow = { axis = \"z\"; mean_velocity = %g; }; });"
-            "boundaries = ({ face = \"z_%s\"; type = \"temperature\"; value = 37; }, { face = \"z_%s\"; type = "
-            "\"outflow\"; });",
-            axis, random_material(&seed, ""), velocity, velocity > 0 ? "min" : "max", velocity > 0 ? "max" : "min");
-        growing += has_growing_mode(scenario, SET(schemes[trial < 300 ? 0 : 1 + trial % 3]));
-    }
-    assert_int_equal(growing, 0);
+    assert_int_equal(count_growing(line_flow_grows, 1, 600), 0);
+}
+
+static bool vessel_grows(uint64_t *seed, int trial)
+{
+    double r[3], z[4], velocity = random_velocity(seed);
+    const char *radial = random_axis(seed, 'r', 0, 2, 7, r),
+               *axial = random_axis(seed, 'z', 0, 1 + pick(seed, 3), 8, z);
+    const char *lumen = random_material(seed, ""), *tissue = random_material(seed, trial % 3 ? "" : "flux_lag = 3;");
+    const char *scenario =
+        TEXT("grid = { coordinates = \"cylindrical\"; %s %s }; materials = { lumen = %s; tissue = %s; };"
+             "regions = ({ name = \"tissue\"; material = \"tissue\"; }, { name = \"vessel\"; material = \"lumen\"; "
+             "r = (0, %.17g);"
+             "flow = { axis = \"z\"; profile = \"poiseuille\"; mean_velocity = %g; }; });"
+             "boundaries = ({ face = \"z_%s\"; type = \"temperature\"; value = 37; });",
+             radial, axial, lumen, tissue, r[1], velocity, velocity > 0 ? "min" : "max");
+    return has_growing_mode(scenario, SET(schemes[trial < 40 ? 0 : 1 + trial % 4 % 3],
+                                          trial % 2 ? "flux_law=gradient" : "flux_law=lagged"));
 }
 
 DEFINE_TEST(a_vessel_in_tissue_is_stable)
 {
-    int growing = 0;
-    uint64_t seed = 2;
-    for (int trial = 0; trial < 60; trial++) {
-        double r[3], z[4], velocity = random_velocity(&seed);
-        const char *radial = random_axis(&seed, 'r', 0, 2, 7, r),
-                   *axial = random_axis(&seed, 'z', 0, 1 + pick(&seed, 3), 8, z);
-        const char *lumen = random_material(&seed, ""),
-                   *tissue = random_material(&seed, trial % 3 ? "" : "flux_lag = 3;");
-        const char *scenario =
-            TEXT("grid = { coordinates = \"cylindrical\"; %s %s }; materials = { lumen = %s; tissue = %s; };"
-                 "regions = ({ name = \"tissue\"; material = \"tissue\"; }, { name = \"vessel\"; material = \"lumen\"; "
-                 "r = (0, %.17g);"
-                 "flow = { axis = \"z\"; profile = \"poiseuille\"; mean_velocity = %g; }; });"
-                 "boundaries = ({ face = \"z_%s\"; type = \"temperature\"; value = 37; });",
-                 radial, axial, lumen, tissue, r[1], velocity, velocity > 0 ? "min" : "max");
-        growing += has_growing_mode(scenario, SET(schemes[trial < 40 ? 0 : 1 + trial % 4 % 3],
-                                                  trial % 2 ? "flux_law=gradient" : "flux_law=lagged"));
+    assert_int_equal(count_growing(vessel_grows, 2, 60), 0);
+}
+
+static bool lagged_layers_grows(uint64_t *seed, int trial)
+{
+    static const char *const systems[] = {"cartesian", "cylindrical", "spherical"};
+    double edges[4];
+    char name = trial % 3 ? 'r' : 'x';
+    const char *axis = random_axis(seed, name, pick(seed, 2) * 1e-3, 3, 24, edges), *materials[2];
+    for (int i = 0; i < 2; i++) {
+        double flux_lag = pick(seed, 4) ? uniform(seed, 0.1, 16) : 0,
+               gradient_lag = pick(seed, 2) ? uniform(seed, 0, 5) : 0;
+        materials[i] = random_material(seed, TEXT("flux_lag = %g; gradient_lag = %g;", flux_lag, gradient_lag));
     }
-    assert_int_equal(growing, 0);
+    const char *scenario = TEXT(
+        "grid = { coordinates = \"%s\"; %s }; materials = { a = %s; b = %s; };"
+        "regions = ({ name = \"a\"; material = \"a\"; }, { name = \"b\"; material = \"b\"; %c = (%.17g, %.17g); });"
+        "boundaries = ({ face = \"%c_max\"; type = \"convection\"; coefficient = 50; ambient = 20; });",
+        systems[trial % 3], axis, materials[0], materials[1], name, edges[1], edges[2], name);
+    return has_growing_mode(scenario,
+                            SET(schemes[trial / 3 % 4], trial / 12 % 2 ? "flux_law=gradient" : "flux_law=lagged"));
 }
 
 DEFINE_TEST(lagged_layers_are_stable)
 {
-    static const char *const systems[] = {"cartesian", "cylindrical", "spherical"};
-    int growing = 0;
-    uint64_t seed = 3;
-    for (int trial = 0; trial < 480; trial++) {
-        double edges[4];
-        char name = trial % 3 ? 'r' : 'x';
-        const char *axis = random_axis(&seed, name, pick(&seed, 2) * 1e-3, 3, 24, edges), *materials[2];
-        for (int i = 0; i < 2; i++) {
-            double flux_lag = pick(&seed, 4) ? uniform(&seed, 0.1, 16) : 0,
-                   gradient_lag = pick(&seed, 2) ? uniform(&seed, 0, 5) : 0;
-            materials[i] = random_material(&seed, TEXT("flux_lag = %g; gradient_lag = %g;", flux_lag, gradient_lag));
-        }
-        const char *scenario = TEXT(
-            "grid = { coordinates = \"%s\"; %s }; materials = { a = %s; b = %s; };"
-            "regions = ({ name = \"a\"; material = \"a\"; }, { name = \"b\"; material = \"b\"; %c = (%.17g, %.17g); });"
-            "boundaries = ({ face = \"%c_max\"; type = \"convection\"; coefficient = 50; ambient = 20; });",
-            systems[trial % 3], axis, materials[0], materials[1], name, edges[1], edges[2], name);
-        growing += has_growing_mode(
-            scenario, SET(schemes[trial / 3 % 4], trial / 12 % 2 ? "flux_law=gradient" : "flux_law=lagged"));
-    }
-    assert_int_equal(growing, 0);
+    assert_int_equal(count_growing(lagged_layers_grows, 3, 480), 0);
+}
+
+static bool walled_vessel_grows(uint64_t *seed, int trial)
+{
+    double edges[4], velocity = random_velocity(seed);
+    const char *axis = random_axis(seed, 'z', 0, 1 + pick(seed, 3), 14, edges);
+    const char *scenario =
+        TEXT("grid = { coordinates = \"cylindrical\"; r = { edges = [0.002, 0.01]; intervals = 3; }; %s };"
+             "materials = { tissue = %s; }; regions = ({ name = \"tissue\"; material = \"tissue\"; });"
+             "vessels = ({ name = \"v\"; coupling = \"wall\"; axis = \"z\"; radius = 0.002; mean_velocity = %g;"
+             "heat_transfer = 300; inlet_temperature = 37; density = 1000; specific_heat = 4000; });",
+             axis, random_material(seed, ""), velocity);
+    return has_growing_mode(scenario, SET(schemes[trial % 4]));
 }
 
 DEFINE_TEST(a_vessel_behind_a_wall_is_stable)
 {
-    int growing = 0;
-    uint64_t seed = 4;
-    for (int trial = 0; trial < 80; trial++) {
-        double edges[4], velocity = random_velocity(&seed);
-        const char *axis = random_axis(&seed, 'z', 0, 1 + pick(&seed, 3), 14, edges);
-        const char *scenario =
-            TEXT("grid = { coordinates = \"cylindrical\"; r = { edges = [0.002, 0.01]; intervals = 3; }; %s };"
-                 "materials = { tissue = %s; }; regions = ({ name = \"tissue\"; material = \"tissue\"; });"
-                 "vessels = ({ name = \"v\"; coupling = \"wall\"; axis = \"z\"; radius = 0.002; mean_velocity = %g;"
-                 "heat_transfer = 300; inlet_temperature = 37; density = 1000; specific_heat = 4000; });",
-                 axis, random_material(&seed, ""), velocity);
-        growing += has_growing_mode(scenario, SET(schemes[trial % 4]));
-    }
-    assert_int_equal(growing, 0);
+    assert_int_equal(count_growing(walled_vessel_grows, 4, 80), 0);
 }
 
 int main(void)

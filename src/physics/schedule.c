@@ -18,8 +18,8 @@ double bh_span(const bh_scenario *scenario)
 
 double bh_march_coordinate(const bh_scenario *scenario, double t)
 {
-    return bh_axis_end(scenario, scenario->march_axis, scenario->march_backwards) +
-           (scenario->march_backwards ? -t : t);
+    double inlet = bh_axis_end(scenario, scenario->march_axis, scenario->march_backwards);
+    return scenario->march_backwards ? inlet - t : inlet + t;
 }
 
 double bh_march_distance(const bh_scenario *scenario, double coordinate)
@@ -30,8 +30,8 @@ double bh_march_distance(const bh_scenario *scenario, double coordinate)
 double bh_march_station(const bh_schedule *schedule, double t)
 {
     const bh_scenario *scenario = schedule->scenario;
-    double reach =
-        fmax(schedule->half_width - STATION_MARGIN * (fabs(bh_march_coordinate(scenario, t)) + bh_span(scenario)), 0);
+    double margin = STATION_MARGIN * (fabs(bh_march_coordinate(scenario, t)) + bh_span(scenario));
+    double reach = fmax(schedule->half_width - margin, 0);
     return bh_march_coordinate(scenario, fmax(schedule->midpoint - reach, fmin(t, schedule->midpoint + reach)));
 }
 
@@ -45,7 +45,8 @@ bool bh_is_active(const bh_schedule *schedule, const bh_range *box, const bh_win
     return x >= box[axis].low && x <= box[axis].high;
 }
 
-static double next_of(const bh_scenario *scenario, const bh_range *box, const bh_window *window, double t)
+/* The first value beyond t at which a source or boundary starts or stops acting. */
+static double next_of_extent(const bh_scenario *scenario, const bh_range *box, const bh_window *window, double t)
 {
     int axis = scenario->march_axis;
     if (axis < 0)
@@ -54,29 +55,49 @@ static double next_of(const bh_scenario *scenario, const bh_range *box, const bh
     return fmin(a > t ? a : INFINITY, b > t ? b : INFINITY);
 }
 
-/* In a march, a table or formula along its axis has switches. A single row of a table is only a kink. */
-static double next_of_value(const bh_scenario *scenario, const bh_value *value, double t, bool kinks)
+/* The next of the points at which a table or formula switches. A single row of a table is only a kink, and counts if
+ * `kinks` is set; two rows at one point make a jump. */
+static double next_of_points(const bh_scenario *scenario, const bh_value *value, double t, bool kinks)
 {
-    int axis = scenario->march_axis;
-    int way = scenario->march_backwards ? -1 : 1; /* in which the table's rows are passed */
     const bh_table *table = &value->table;
-    if (value->switching != (axis < 0 ? BH_OF_TIME : 1U << axis))
-        return value->kind == BH_NOISE ? (floor(t / value->noise.interval) + 1) * value->noise.interval : INFINITY;
-    int next = bh_count_up_to(table->points, table->rows, axis < 0 ? t : bh_march_coordinate(scenario, t)) - (way < 0);
+    bool in_time = scenario->march_axis < 0;
+    int next = bh_count_up_to(table->points, table->rows, in_time ? t : bh_march_coordinate(scenario, t));
+    int after = next + 1;
+    if (scenario->march_backwards) {
+        next--;
+        after = next - 1;
+    }
     if (next < 0 || next == table->rows)
         return INFINITY;
-    bool is_double = next + way >= 0 && next + way < table->rows && table->points[next + way] == table->points[next];
+    bool is_double = after >= 0 && after < table->rows && table->points[after] == table->points[next];
     if (!kinks && value->kind == BH_TABLE && !is_double)
         return INFINITY;
-    return axis < 0 ? table->points[next] : fmax(t, bh_march_distance(scenario, table->points[next]));
+    return in_time ? table->points[next] : fmax(t, bh_march_distance(scenario, table->points[next]));
+}
+
+/* A table or formula has switches only in the variable that t runs along. Noise jumps at the end of each interval. */
+static double next_of_value(const bh_scenario *scenario, const bh_value *value, double t, bool kinks)
+{
+    unsigned running = scenario->march_axis < 0 ? BH_OF_TIME : 1U << scenario->march_axis;
+    if (value->switching == running)
+        return next_of_points(scenario, value, t, kinks);
+    if (value->kind == BH_NOISE)
+        return (floor(t / value->noise.interval) + 1) * value->noise.interval;
+    return INFINITY;
 }
 
 static double next_switch(const bh_scenario *scenario, double t, bool kinks)
 {
     double end = bh_span(scenario), next = end;
+
+    /* The search starts just beyond t, so that it does not find the same switch again. A distance is a difference of
+     * coordinates, so its rounding error does not shrink with t. */
     t += SAME_SWITCH * (scenario->march_axis < 0 ? t : end);
-    for (const bh_driver *d = scenario->drivers.items; d < scenario->drivers.items + scenario->drivers.count; d++)
-        next = fmin(next, fmin(next_of(scenario, d->box, &d->window, t), next_of_value(scenario, d->value, t, kinks)));
+    for (int i = 0; i < scenario->drivers.count; i++) {
+        const bh_driver *driver = &scenario->drivers.items[i];
+        next = fmin(next, next_of_extent(scenario, driver->box, &driver->window, t));
+        next = fmin(next, next_of_value(scenario, driver->value, t, kinks));
+    }
     return next > end * (1 - SAME_SWITCH) ? end : next;
 }
 
