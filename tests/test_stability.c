@@ -27,6 +27,18 @@ static double random_velocity(uint64_t *seed)
     return (pick(seed, 2) ? 1 : -1) * pow(10, uniform(seed, -4, -1));
 }
 
+typedef struct {
+    double velocity;
+    const char *axis;
+} axial_flow;
+
+/* A velocity along z, and a grid of up to five segments for that axis. */
+static axial_flow random_flow(uint64_t *seed, int most_segments, int most_intervals)
+{
+    double edges[6], velocity = random_velocity(seed);
+    return (axial_flow){velocity, random_axis(seed, 'z', 0, 1 + pick(seed, most_segments), most_intervals, edges)};
+}
+
 static bool has_growing_mode(const char *scenario, const char *const *settings)
 {
     bh_system *system =
@@ -62,14 +74,14 @@ static const char *const schemes[] = {"grid.scheme=chebyshev", "grid.scheme=comp
 
 static bool line_flow_grows(uint64_t *seed, int trial)
 {
-    double edges[6], velocity = random_velocity(seed);
-    const char *axis = random_axis(seed, 'z', 0, 1 + pick(seed, 5), 40, edges);
+    axial_flow flow = random_flow(seed, 5, 40);
     const char *scenario =
         TEXT("grid = { %s }; materials = { blood = %s; };"
              "regions = ({ name = \"all\"; material = \"blood\"; flow = { axis = \"z\"; mean_velocity = %g; }; });"
              "boundaries = ({ face = \"z_%s\"; type = \"temperature\"; value = 37; }, { face = \"z_%s\"; type = "
              "\"outflow\"; });",
-             axis, random_material(seed, ""), velocity, velocity > 0 ? "min" : "max", velocity > 0 ? "max" : "min");
+             flow.axis, random_material(seed, ""), flow.velocity, flow.velocity > 0 ? "min" : "max",
+             flow.velocity > 0 ? "max" : "min");
     return has_growing_mode(scenario, SET(schemes[trial < 300 ? 0 : 1 + trial % 3]));
 }
 
@@ -127,14 +139,13 @@ DEFINE_TEST(lagged_layers_are_stable)
 
 static bool walled_vessel_grows(uint64_t *seed, int trial)
 {
-    double edges[4], velocity = random_velocity(seed);
-    const char *axis = random_axis(seed, 'z', 0, 1 + pick(seed, 3), 14, edges);
+    axial_flow flow = random_flow(seed, 3, 14);
     const char *scenario =
         TEXT("grid = { coordinates = \"cylindrical\"; r = { edges = [0.002, 0.01]; intervals = 3; }; %s };"
              "materials = { tissue = %s; }; regions = ({ name = \"tissue\"; material = \"tissue\"; });"
              "vessels = ({ name = \"v\"; coupling = \"wall\"; axis = \"z\"; radius = 0.002; mean_velocity = %g;"
              "heat_transfer = 300; inlet_temperature = 37; density = 1000; specific_heat = 4000; });",
-             axis, random_material(seed, ""), velocity);
+             flow.axis, random_material(seed, ""), flow.velocity);
     return has_growing_mode(scenario, SET(schemes[trial % 4]));
 }
 

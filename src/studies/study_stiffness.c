@@ -9,8 +9,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* All eigenvalues take a time that grows with the cube of the unknowns, so beyond this only the extreme ones are found.
- */
+/* The cost of all eigenvalues grows with the cube of the unknowns. Beyond this, only the extreme ones are found. */
 enum { MOST_DENSE = 2000 };
 
 /* The picture of a matrix has this many squares on a side, which bounds the size of its data. */
