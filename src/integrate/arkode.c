@@ -5,37 +5,33 @@
 
 #include <arkode/arkode_arkstep.h>
 
-static int order_of(const bh_integration *integration)
-{
-    return integration->settings->max_order ? integration->settings->max_order : 4;
-}
+/* A higher order takes longer steps, but more stages in each. */
+enum { USUAL_ORDER = 4 };
 
-static double current_shift(bh_sundials *sundials)
-{
-    double gamma;
-    ARKStepGetCurrentGamma(sundials->memory, &gamma);
-    return 1 / gamma;
-}
+/* A cubic Hermite interpolant needs only the values and slopes at the ends of a step. */
+enum { INTERPOLANT_DEGREE = 3 };
+
+static const bh_ode_package ARKODE = {.set_stop_time = ARKStepSetStopTime,
+                                      .evolve = ARKStepEvolve,
+                                      .one_step = ARK_ONE_STEP,
+                                      .error_test_failures = ARKStepGetNumErrTestFails,
+                                      .current_gamma = ARKStepGetCurrentGamma,
+                                      .dense_output = ARKStepGetDky};
 
 static bh_status restart(bh_stepper *base, bh_error *error)
 {
     bh_ode *ode = (bh_ode *)base;
     bh_ode_restart(ode);
-    return ARKStepReInit(ode->sundials.memory, NULL, bh_ode_slope, base->integration->t, ode->w) ? bh_no_memory(error)
-                                                                                                 : BIOHEAT_OK;
+    if (ARKStepReInit(ode->sundials.memory, NULL, bh_ode_slope, base->integration->t, ode->w))
+        return bh_no_memory(error);
+    return BIOHEAT_OK;
 }
 
 static bh_status advance(bh_stepper *base, double stop, bh_step *step, bh_error *error)
 {
     bh_ode *ode = (bh_ode *)base;
-    void *memory = ode->sundials.memory;
-    double reached = base->integration->t;
-    long rejected;
-    ARKStepSetStopTime(memory, stop);
-    int flag = ARKStepEvolve(memory, stop, ode->w, &reached, ARK_ONE_STEP);
-    step->order = order_of(base->integration);
-    ARKStepGetNumErrTestFails(memory, &rejected);
-    BH_TRY(bh_ode_finish_step(ode, flag, reached, rejected, error));
+    step->order = bh_sundials_order(base->integration, USUAL_ORDER);
+    BH_TRY(bh_ode_advance(ode, stop, error));
     return bh_ode_find_middle(ode, step, error);
 }
 
@@ -53,16 +49,17 @@ bh_status bh_arkode_stepper(bh_integration *integration, bh_stepper **stepper, b
                                                 [5] = ARKODE_ARK548L2SA_DIRK_8_4_5};
     bh_ode *ode = BH_NEW(integration->arena, bh_ode, 1);
     BH_TRY(bh_arena_status(integration->arena, error));
-    *ode = (bh_ode){{{.restart = restart, .advance = advance}, .current_shift = current_shift}, ARKStepGetDky};
+    *ode = (bh_ode){.sundials.base = {.restart = restart, .advance = advance}, .package = &ARKODE};
     BH_TRY(bh_ode_create(integration, ode, error));
     void *memory = ode->sundials.memory =
         bh_adopt(integration->arena, ARKStepCreate(NULL, bh_ode_slope, 0, ode->w, ode->sundials.context), free_arkode);
     if (!memory || ARKStepSetErrHandlerFn(memory, bh_sundials_silence, NULL) || ARKStepSetUserData(memory, ode) ||
-        ARKStepSetTableNum(memory, tables[order_of(integration)], ARKODE_ERK_NONE) ||
+        ARKStepSetTableNum(memory, tables[bh_sundials_order(integration, USUAL_ORDER)], ARKODE_ERK_NONE) ||
         ARKStepWFtolerances(memory, bh_sundials_weights) ||
         ARKStepSetNonlinearSolver(memory, ode->sundials.nonlinear) || ARKStepSetDeduceImplicitRhs(memory, SUNTRUE) ||
-        ARKStepSetInterpolantDegree(memory, 3) || ARKStepSetMaxErrTestFails(memory, 30) ||
-        ARKStepSetMaxConvFails(memory, 30))
+        ARKStepSetInterpolantDegree(memory, INTERPOLANT_DEGREE) ||
+        ARKStepSetMaxErrTestFails(memory, BH_MOST_STEP_FAILURES) ||
+        ARKStepSetMaxConvFails(memory, BH_MOST_STEP_FAILURES))
         return bh_no_memory(error);
     *stepper = &ode->sundials.base;
     return BIOHEAT_OK;

@@ -4,6 +4,7 @@
 
 #include "integrate/stepper.h"
 
+/* Creates the stepper, of the order that the settings give. */
 bh_stepper_maker bh_arkode_stepper;
 
 #endif

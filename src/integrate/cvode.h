@@ -4,6 +4,7 @@
 
 #include "integrate/stepper.h"
 
+/* Creates the stepper. The settings may cap its order. */
 bh_stepper_maker bh_cvode_stepper;
 
 #endif

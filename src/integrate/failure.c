@@ -5,11 +5,15 @@
 
 #include <math.h>
 
+/* The state is extrapolated by these powers of ten times t: from just past a stalled step to as far as a straight line
+ * is trusted. */
+enum { NEAREST_POWER = -8, FARTHEST_POWER = -2 };
+
 /* A property that is about to turn unphysical may stall the steps before it does. */
 static bool is_unphysical_ahead(const bh_integration *integration, bh_error *error)
 {
     bh_error cause;
-    for (int power = -8; power <= -2; power++) {
+    for (int power = NEAREST_POWER; power <= FARTHEST_POWER; power++) {
         double ahead = pow(10, power) * integration->t;
         bh_combine(integration->system->size, 1, integration->y, ahead, integration->rate, integration->trial);
         if (bh_system_residual(integration->system,

@@ -1,4 +1,4 @@
-/* IDA: backward differences of variable order and step, on the DAE as it stands. */
+/* IDA: backward differentiation formulas of variable order and step, on the DAE as it stands. */
 #include "integrate/ida.h"
 
 #include "integrate/sundials.h"
@@ -79,14 +79,16 @@ bh_status bh_ida_stepper(bh_integration *integration, bh_stepper **stepper, bh_e
     ida_stepper *ida = BH_NEW(integration->arena, ida_stepper, 1);
     BH_TRY(bh_arena_status(integration->arena, error));
     bh_sundials *sundials = &ida->sundials;
-    *sundials = (bh_sundials){{{interpolate}, restart, advance}, {evaluate}, current_shift};
+    *sundials = (bh_sundials){.base = {.output.evaluate = interpolate, .restart = restart, .advance = advance},
+                              .equation.evaluate = evaluate,
+                              .current_shift = current_shift};
     BH_TRY(bh_sundials_create(integration, sundials, error));
     void *memory = sundials->memory = bh_adopt(integration->arena, IDACreate(sundials->context), free_ida);
     if (!memory || IDASetErrHandlerFn(memory, bh_sundials_silence, NULL) ||
-        IDASetMaxOrd(memory, integration->settings->max_order ? integration->settings->max_order : 5) ||
+        IDASetMaxOrd(memory, bh_sundials_order(integration, BH_HIGHEST_BDF_ORDER)) ||
         IDAInit(memory, residual, 0, sundials->y, sundials->rate) || IDASetUserData(memory, ida) ||
         IDAWFtolerances(memory, bh_sundials_weights) || IDASetNonlinearSolver(memory, sundials->nonlinear) ||
-        IDASetMaxErrTestFails(memory, 30) || IDASetMaxConvFails(memory, 30))
+        IDASetMaxErrTestFails(memory, BH_MOST_STEP_FAILURES) || IDASetMaxConvFails(memory, BH_MOST_STEP_FAILURES))
         return bh_no_memory(error);
     *stepper = &sundials->base;
     return BIOHEAT_OK;

@@ -12,7 +12,34 @@
 #include "integrate/theta.h"
 
 #include <math.h>
-#include <string.h>
+
+/* A step that makes the state consistent takes at most this share of its interval, and at most this long, so that it
+ * passes over nothing of interest. */
+static const double INSTANT_SHARE = 1e-7;
+static const double LONGEST_INSTANT = 1e-6;
+
+/* No step is asked to be shorter than this share of t, so that t + h still holds about four digits of h. */
+static const double SHORTEST_STEP = 1e-12;
+
+/* Even then, an instant takes at most this share of its interval, so that the two leave most of it to the stepper. */
+static const double LARGEST_INSTANT_SHARE = 0.125;
+
+/* A time within this share of the end of the interval differs from it only by rounding. */
+static const double END_ROUNDING = 1e-13;
+
+/* The longest step may be stretched by this factor to reach the end of the interval, and so leave no sliver. */
+static const double LAST_STEP_STRETCH = 1.25;
+
+/* The longest step is a rough guide, so fixed steps draw a warning only if they exceed it by this factor. */
+static const double FIXED_STEP_SLACK = 1.5;
+
+/* A rise of this many kelvin is a runaway. Looking for one takes a pass over the state and a maximum over the ranks, so
+ * it is done only every few steps. */
+static const double RUNAWAY_RISE = 1e8;
+enum { STEPS_PER_CHECK = 8 };
+
+/* The error gain tightens no tolerance beyond this, which keeps it clear of the rounding of the solves. */
+static const double TIGHTEST_TOLERANCE = 1e-11;
 
 static bool needs_steady_state(const bh_system *system)
 {
@@ -43,23 +70,34 @@ static bh_status start(bh_integration *integration, bh_error *error)
     return system->starts_steady ? bh_system_rewind(system, error) : BIOHEAT_OK;
 }
 
-/* Two implicit Euler steps, far shorter than anything of interest. The first lets a jump pass through the mass and
- * meets the constraints; the second gives rates that agree with them. Their length is a power of 16, so that one
- * factorization serves most switches. */
-static bh_status jump(bh_stepper *stepper, bh_monitor *monitor, double to, bh_error *error)
+/* The length is rounded down to a power of 16, so that one factorization serves most switches. */
+static double instant_length(double from, double to)
+{
+    double span = to - from;
+    double wanted = fmax(fmin(INSTANT_SHARE * span, LONGEST_INSTANT), SHORTEST_STEP * from);
+    double power_of_16 = exp2(4 * floor(log2(wanted) / 4));
+    return fmin(power_of_16, LARGEST_INSTANT_SHARE * span);
+}
+
+/* Consistent initialization by two instants of implicit Euler. The first lets a jump pass through the mass and meets
+ * the algebraic rows; the second gives rates that agree with them. */
+static bh_status make_consistent(bh_stepper *stepper, bh_monitor *monitor, double to, bh_error *error)
 {
     bh_integration *integration = stepper->integration;
-    double span = to - integration->t;
-    double wanted = fmax(fmin(1e-7 * span, 1e-6), 1e-12 * integration->t),
-           length = fmin(exp2(4 * floor(log2(wanted) / 4)), span / 8);
-    for (int pass = 0; pass < 2; pass++) {
+    double length = instant_length(integration->t, to);
+    for (int instant = 1; instant <= 2; instant++) {
         double from = integration->t;
         bh_status status = bh_theta_step(integration, length, 1, error);
         BH_TRY(status == BIOHEAT_SOLVER_FAILED ? bh_explain_failure(integration, error) : status);
-        BH_TRY(monitor->step(monitor,
-                             &(bh_step){from, integration->t, integration->y, integration->rate, 1, 1, pass + 1, false,
-                                        &stepper->output},
-                             error));
+        bh_step step = {.start = from,
+                        .end = integration->t,
+                        .y = integration->y,
+                        .rate = integration->rate,
+                        .order = 1,
+                        .theta = 1,
+                        .jump = instant,
+                        .output = &stepper->output};
+        BH_TRY(monitor->step(monitor, &step, error));
     }
     return BIOHEAT_OK;
 }
@@ -67,21 +105,22 @@ static bh_status jump(bh_stepper *stepper, bh_monitor *monitor, double to, bh_er
 static bh_status check_progress(const bh_integration *integration, bh_error *error)
 {
     double extreme = bh_max_norm(integration->system->communicator, integration->system->core, integration->y);
-    if (!(extreme < 1e8))
+    if (!(extreme < RUNAWAY_RISE))
         return bh_fail(error, BIOHEAT_SOLVER_FAILED, "the temperature has run away");
     if (integration->statistics->steps > BH_MAX_STEPS)
         return bh_fail(error, BIOHEAT_SOLVER_FAILED, "it is past the limit of %d steps", BH_MAX_STEPS);
     return BIOHEAT_OK;
 }
 
+/* The time that the next step must not pass. Fixed steps ignore the system's longest step, with a warning. */
 static double next_stop(const bh_integration *integration, double to)
 {
     bh_step_limit limit =
         bh_system_max_step(integration->system, &(bh_state){integration->t, integration->y, integration->rate});
-    double longest = fmax(limit.length, 1e-12 * integration->t);
+    double longest = fmax(limit.length, SHORTEST_STEP * integration->t);
     if (integration->settings->integrator != BH_THETA)
-        return to - integration->t > 1.25 * longest ? integration->t + longest : to;
-    if (fmin(integration->settings->step, to - integration->t) > 1.5 * longest)
+        return to - integration->t > LAST_STEP_STRETCH * longest ? integration->t + longest : to;
+    if (fmin(integration->settings->step, to - integration->t) > FIXED_STEP_SLACK * longest)
         bh_warn(integration->system->warnings,
                 "%s: the fixed steps pass over a wave or a peak of this; shorten solver.step, or use ida",
                 bh_node_place(limit.owner, NULL).text);
@@ -94,15 +133,15 @@ static bh_status cross_interval(bh_stepper *stepper, bh_monitor *monitor, double
     integration->interval = (bh_interval){integration->t, to};
     BH_TRY(bh_system_begin_interval(integration->system, integration->interval, error));
     BH_TRY(bh_newton_begin_interval(&integration->newton, error));
-    BH_TRY(jump(stepper, monitor, to, error));
+    BH_TRY(make_consistent(stepper, monitor, to, error));
     BH_TRY(stepper->restart(stepper, error));
     while (integration->t < to) {
-        bh_step step = {integration->t, .theta = NAN, .output = &stepper->output};
+        bh_step step = {.start = integration->t, .theta = NAN, .output = &stepper->output};
         bh_status status = stepper->advance(stepper, next_stop(integration, to), &step, error);
-        if (status == BIOHEAT_OK && ++integration->statistics->steps % 8 == 0)
+        if (status == BIOHEAT_OK && ++integration->statistics->steps % STEPS_PER_CHECK == 0)
             status = check_progress(integration, error);
         BH_TRY(status == BIOHEAT_SOLVER_FAILED ? bh_explain_failure(integration, error) : status);
-        if (to - integration->t <= 1e-13 * to)
+        if (to - integration->t <= END_ROUNDING * to)
             integration->t = to;
         step.end = integration->t;
         step.at_switch = integration->t == to;
@@ -139,8 +178,8 @@ static bh_status run(bh_integration *integration, bh_monitor *monitor, bh_error 
     if (system->clock.span == 0 || !monitor->step)
         return BIOHEAT_OK;
     bh_stepper *stepper = NULL;
-    BH_TRY(bh_agree(system->communicator, creators[integration->settings->integrator](integration, &stepper, error),
-                    error));
+    status = creators[integration->settings->integrator](integration, &stepper, error);
+    BH_TRY(bh_agree(system->communicator, status, error));
     stepper->output.core = system->core;
     while (integration->t < system->clock.span)
         BH_TRY(cross_interval(stepper, monitor, system->ops->next_switch(system, integration->t), error));
@@ -150,7 +189,7 @@ static bh_status run(bh_integration *integration, bh_monitor *monitor, bh_error 
 /* A tolerance divided by the gain, but not below what rounding allows, unless it was given so. */
 static double tighten(double tolerance, double gain)
 {
-    return fmax(tolerance / gain, fmin(tolerance, 1e-11));
+    return fmax(tolerance / gain, fmin(tolerance, TIGHTEST_TOLERANCE));
 }
 
 bh_status bh_integrate(bh_system *system, const bh_solver *settings, bh_monitor *monitor, bh_statistics *statistics,

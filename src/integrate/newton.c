@@ -1,3 +1,8 @@
+/* Modified Newton iterates with a Jacobian that was factored earlier, perhaps at another shift, so it converges
+ * linearly. At a rate r, a step of norm d leaves an error of d r / (1 - r). The rate has three parts: the mismatch of
+ * the shifts, the rounding of the linear solver, and the drift of the Jacobian since it was taken.
+ *
+ * Damped Newton takes the Jacobian anew in each iteration, and halves a step until it passes a monotonicity test. */
 #include "integrate/newton.h"
 
 #include "base/vector.h"
@@ -5,19 +10,61 @@
 #include <math.h>
 #include <string.h>
 
-#define WORST_MISMATCH 0.3    /* rate of convergence that a wrong shift alone may cause */
-#define KEPT_BYTES 400e6      /* for the factorizations together */
-#define CHEAP_FACTORIZATION 3 /* in solves */
+/* The limits on iterations trade wasted work against giving up too soon. Modified Newton can fall back on a shorter
+ * step, and damped Newton cannot. */
+enum { MOST_MODIFIED_ITERATIONS = 7, MOST_DAMPED_ITERATIONS = 80, MOST_HALVINGS = 24 };
+
+/* The largest mismatch at which a factorization is reused. It admits shifts within a factor of 1.86. */
+static const double WORST_MISMATCH = 0.3;
+
+/* A factorization that costs at most this many solves is not worth an extra iteration, so it is reused only if the
+ * shifts agree but for rounding. */
+static const double CHEAP_FACTORIZATION = 3;
+static const double ROUNDING_MISMATCH = 1e-9;
+
+/* The memory for all kept factorizations together. It trades against factoring again at a shift that returns. */
+static const double KEPT_BYTES = 400e6;
+
+/* The share of the tolerance that an iterative linear solver may use up. The rest is for Newton's own error. */
+static const double LINEAR_SHARE = 0.2;
+
+/* A slower rate counts as divergence. The error estimate caps the rate here too, away from its pole at 1. */
+static const double SLOWEST_RATE = 0.9;
+
+/* The drift before it is measured, which predicts no convergence at all. */
+static const double UNKNOWN_DRIFT = 1;
+
+/* A measurement may be lucky, so it lowers the drift to no less than half of the old one, taken as at most this. */
+static const double LARGEST_REMEMBERED_DRIFT = 0.5;
+
+/* Each solve that ends after one iteration raises the drift by this factor and this term, so that sooner or later a
+ * second iteration measures it again. Faster growth spends iterations on a fresher estimate. */
+static const double DRIFT_GROWTH = 1.05;
+static const double DRIFT_INCREMENT = 1e-3;
+
+/* No factorization cures the drift of an averaged Jacobian. A mismatch is then blamed for an iteration only if it is
+ * above this share of the drift plus this margin. */
+static const double BLAMED_SHARE_OF_DRIFT = 0.25;
+static const double BLAMED_MISMATCH = 0.01;
+
+/* On a linear problem, a step damped by d shrinks the next one by the share d. The test asks for this part of that. */
+static const double SUFFICIENT_DECREASE = 0.25;
+
+/* A step below this share of the solution, about the precision of a float, may be mere rounding. It is not damped, and
+ * it ends the iteration if it is above the second share of the step before. */
+static const double ROUNDING_STEP = 1e-7;
+static const double STAGNATION_RATE = 0.25;
 
 bh_status bh_newton_create(bh_arena *arena, bh_system *system, bh_statistics *statistics, bh_newton *newton,
                            bh_error *error)
 {
-    *newton = (bh_newton){system,
-                          statistics,
-                          bh_arena_within(arena),
+    *newton = (bh_newton){.system = system,
+                          .statistics = statistics,
+                          .solver_arena = bh_arena_within(arena),
                           .algebraic = BH_NEW(arena, int, system->size),
                           .step = BH_NEW(arena, double, system->size),
-                          .spare = {BH_NEW(arena, double, system->size), BH_NEW(arena, double, system->size)}};
+                          .trial = BH_NEW(arena, double, system->size),
+                          .next_step = BH_NEW(arena, double, system->size)};
     return bh_arena_status(arena, error);
 }
 
@@ -33,7 +80,7 @@ static void list_algebraic_rows(bh_newton *newton)
 
 bh_status bh_newton_begin_interval(bh_newton *newton, bh_error *error)
 {
-    newton->drift = 1;
+    newton->drift = UNKNOWN_DRIFT;
     if (newton->solver && newton->version == newton->system->structure->version)
         return BIOHEAT_OK;
     bh_arena_release(newton->solver_arena);
@@ -46,21 +93,38 @@ bh_status bh_newton_begin_interval(bh_newton *newton, bh_error *error)
                     bh_linear_create(newton->solver_arena, system, system->linear, &newton->solver, error), error);
 }
 
+/* The rate of convergence that a Jacobian factored at another shift causes, with the scaling of solve_step. */
 static double mismatch(double shift, double factored)
 {
     return shift == factored ? 0 : fabs(shift - factored) / (shift + factored);
 }
 
+/* The slot whose shift matches best; -1 if all are empty. */
 static int nearest_slot(const bh_newton *newton, double shift)
 {
     int best = -1;
-    for (int slot = 0; slot < BH_SLOTS; slot++)
-        if (newton->kept[slot].last_use &&
-            (best < 0 || mismatch(shift, newton->kept[slot].shift) < mismatch(shift, newton->kept[best].shift)))
+    for (int slot = 0; slot < BH_SLOTS; slot++) {
+        if (!newton->kept[slot].last_use)
+            continue;
+        if (best < 0 || mismatch(shift, newton->kept[slot].shift) < mismatch(shift, newton->kept[best].shift))
             best = slot;
+    }
     return best;
 }
 
+/* The least recently used of the slots that fit in memory. The first slot always counts. */
+static int oldest_slot(const bh_newton *newton)
+{
+    int oldest = 0;
+    for (int slot = 1; slot < BH_SLOTS; slot++) {
+        bool fits = (slot + 1) * newton->solver->slot_bytes < KEPT_BYTES;
+        if (fits && newton->kept[slot].last_use < newton->kept[oldest].last_use)
+            oldest = slot;
+    }
+    return oldest;
+}
+
+/* Takes the Jacobian at the state and factors it. If it varies, that outdates all other slots. */
 static bh_status factor(bh_newton *newton, const bh_state *state, double shift, int *slot, bh_error *error)
 {
     if (newton->interrupt)
@@ -68,10 +132,7 @@ static bh_status factor(bh_newton *newton, const bh_state *state, double shift, 
     if (newton->system->structure->varying)
         memset(newton->kept, 0, sizeof newton->kept);
     BH_TRY(bh_system_linearize(newton->system, state, error));
-    *slot = 0;
-    for (int other = 1; other < BH_SLOTS && (other + 1) * newton->solver->slot_bytes < KEPT_BYTES; other++)
-        if (newton->kept[other].last_use < newton->kept[*slot].last_use)
-            *slot = other;
+    *slot = oldest_slot(newton);
     newton->kept[*slot].last_use = 0;
     newton->statistics->factorizations++;
     bh_linear *solver = newton->solver;
@@ -79,7 +140,7 @@ static bh_status factor(bh_newton *newton, const bh_state *state, double shift, 
     BH_TRY(bh_agree(communicator, solver->factor(solver, *slot, shift, error), error));
     solver->cost = bh_maximum(communicator, solver->cost); /* all ranks must keep and renew the same slots */
     solver->slot_bytes = bh_maximum(communicator, solver->slot_bytes);
-    newton->kept[*slot] = (bh_kept_factors){shift, 0, ++newton->uses};
+    newton->kept[*slot] = (bh_kept_factors){.shift = shift, .last_use = ++newton->uses};
     return BIOHEAT_OK;
 }
 
@@ -89,7 +150,7 @@ static bh_status choose_slot(bh_newton *newton, const bh_state *state, double sh
     *slot = nearest_slot(newton, shift);
     if (*slot >= 0) {
         bh_kept_factors *kept = &newton->kept[*slot];
-        double allowed = newton->solver->cost <= CHEAP_FACTORIZATION ? 1e-9 : WORST_MISMATCH;
+        double allowed = newton->solver->cost <= CHEAP_FACTORIZATION ? ROUNDING_MISMATCH : WORST_MISMATCH;
         kept->last_use = ++newton->uses;
         if (mismatch(shift, kept->shift) <= allowed && kept->waste <= newton->solver->cost)
             return BIOHEAT_OK;
@@ -100,14 +161,15 @@ static bh_status choose_slot(bh_newton *newton, const bh_state *state, double sh
 
 /* Turns the residual into a step; returns the factor that the step is to be taken with. With a wrong shift, stiff
  * components need the factor 1 and the others factored / shift, so it takes their harmonic mean. Algebraic rows are
- * scaled beforehand, to come out exact. */
+ * scaled beforehand, to come out exact. `left` gets the error that the linear solver leaves. */
 static double solve_step(bh_newton *newton, const bh_equation *equation, int slot, double *residual, double *left)
 {
     double factored = newton->kept[slot].shift;
     double scale = equation->shift == factored ? 1 : 2 * factored / (factored + equation->shift);
-    for (int i = 0; i < newton->algebraic_count && scale != 1; i++)
-        residual[newton->algebraic[i]] /= scale;
-    bh_linear_goal goal = {equation->weights, 0.2 * equation->tolerance, 0};
+    if (scale != 1)
+        for (int i = 0; i < newton->algebraic_count; i++)
+            residual[newton->algebraic[i]] /= scale;
+    bh_linear_goal goal = {.weights = equation->weights, .wanted = LINEAR_SHARE * equation->tolerance};
     newton->solver->iterations = 0;
     bh_linear_solve(newton->solver, slot, factored, residual, &goal);
     newton->statistics->linear_iterations += newton->solver->iterations;
@@ -128,46 +190,72 @@ static bh_status no_convergence(bh_error *error)
     return bh_fail(error, BIOHEAT_SOLVER_FAILED, "Newton's method did not converge");
 }
 
-/* The first step is judged by a predicted rate, which a linear problem knows and any other measures now and then. */
+/* The rate to expect before two steps have shown it. */
+static double predicted_rate(const bh_newton *newton, double shift_mismatch)
+{
+    const bh_structure *structure = newton->system->structure;
+    double drift = structure->varying || structure->averaged ? newton->drift : 0;
+    return shift_mismatch + newton->solver->rounding + drift;
+}
+
+/* Whether a new factorization might have saved an iteration after the first. */
+static bool is_wasted(const bh_newton *newton, double shift_mismatch)
+{
+    const bh_structure *structure = newton->system->structure;
+    if (structure->varying)
+        return true;
+    if (structure->averaged)
+        return shift_mismatch > BLAMED_SHARE_OF_DRIFT * newton->drift + BLAMED_MISMATCH;
+    return shift_mismatch > 0;
+}
+
+/* The sum of all steps that would follow one of this norm. */
+static double remaining_error(double rate, double norm)
+{
+    double capped = fmin(rate, SLOWEST_RATE);
+    return capped / (1 - capped) * norm;
+}
+
+/* One attempt of modified Newton, with a new factorization if `afresh`. `was_fresh` tells whether the Jacobian was as
+ * good as a new one, so that a second attempt would be futile. */
 static bh_status iterate(bh_newton *newton, bh_equation *equation, bool afresh, double *correction, bool *was_fresh,
                          bh_error *error)
 {
-    enum { MOST_ITERATIONS = 7 };
     const bh_system *system = newton->system;
-    int slot = 0, n = system->size;
+    int n = system->size;
+    int slot = 0;
     long factorizations = newton->statistics->factorizations;
-    double previous = 0, off = 0;
+    double previous_norm = 0;
+    double shift_mismatch = 0;
     bh_state state;
     bh_fill(n, 0, correction);
-    for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+    for (int iteration = 0; iteration < MOST_MODIFIED_ITERATIONS; iteration++) {
         BH_TRY(evaluate(newton, equation, correction, newton->step, &state, error));
         if (iteration == 0) {
             BH_TRY(afresh ? factor(newton, &state, equation->shift, &slot, error)
                           : choose_slot(newton, &state, equation->shift, &slot, error));
-            off = mismatch(equation->shift, newton->kept[slot].shift);
-            *was_fresh =
-                newton->statistics->factorizations > factorizations || (off == 0 && !system->structure->varying);
+            shift_mismatch = mismatch(equation->shift, newton->kept[slot].shift);
+            bool is_exact = shift_mismatch == 0 && !system->structure->varying;
+            *was_fresh = is_exact || newton->statistics->factorizations > factorizations;
         }
-        double left, scale = solve_step(newton, equation, slot, newton->step, &left);
+        double left;
+        double scale = solve_step(newton, equation, slot, newton->step, &left);
         double norm = fabs(scale) * bh_rms_norm(system->communicator, n, newton->step, equation->weights);
         bh_combine(n, 1, correction, scale, newton->step, correction);
-        double rate = off + newton->solver->rounding +
-                      (system->structure->varying || system->structure->averaged ? newton->drift : 0);
+
+        double rate = iteration == 0 ? predicted_rate(newton, shift_mismatch) : norm / previous_norm;
         if (iteration == 1)
-            newton->drift = fmax(norm / previous - off, fmin(newton->drift, 0.5) / 2);
-        if (iteration > 0) {
-            rate = norm / previous;
-            newton->kept[slot].waste += system->structure->varying ||
-                                        off > newton->drift / 4 + 0.01 * system->structure->averaged ||
-                                        (off > 0 && !system->structure->averaged);
-        }
-        if (fmin(rate, 0.9) / (1 - fmin(rate, 0.9)) * norm + left <= equation->tolerance) {
-            newton->drift = iteration == 0 ? 1.05 * newton->drift + 1e-3 : newton->drift;
+            newton->drift = fmax(rate - shift_mismatch, fmin(newton->drift, LARGEST_REMEMBERED_DRIFT) / 2);
+        if (iteration > 0 && is_wasted(newton, shift_mismatch))
+            newton->kept[slot].waste++;
+        if (remaining_error(rate, norm) + left <= equation->tolerance) {
+            if (iteration == 0)
+                newton->drift = DRIFT_GROWTH * newton->drift + DRIFT_INCREMENT;
             return BIOHEAT_OK;
         }
-        if (!isfinite(norm + left) || (iteration > 0 && rate > 0.9))
+        if (!isfinite(norm + left) || (iteration > 0 && rate > SLOWEST_RATE))
             break;
-        previous = norm;
+        previous_norm = norm;
     }
     return no_convergence(error);
 }
@@ -180,7 +268,7 @@ bh_status bh_newton_solve(bh_newton *newton, bh_equation *equation, double *corr
         status = iterate(newton, equation, true, correction, &was_fresh, error);
     if (status == BIOHEAT_SOLVER_FAILED) {
         newton->statistics->newton_failures++;
-        newton->drift = 1;
+        newton->drift = UNKNOWN_DRIFT;
     }
     return status;
 }
@@ -190,19 +278,22 @@ static bh_status damp(bh_newton *newton, bh_equation *equation, int slot, double
                       bh_error *error)
 {
     int n = newton->system->size;
-    double *trial = newton->spare[0], *next = newton->spare[1], left;
+    double *trial = newton->trial;
+    double *next = newton->next_step;
     bh_status unphysical = BIOHEAT_OK;
     bh_state state;
-    for (int halvings = 0; halvings < 24; halvings++) {
-        double share = ldexp(1, -halvings);
-        bh_combine(n, 1, correction, -share, newton->step, trial);
+    for (int halvings = 0; halvings < MOST_HALVINGS; halvings++) {
+        double damping = ldexp(1, -halvings);
+        bh_combine(n, 1, correction, -damping, newton->step, trial);
         bh_status status = evaluate(newton, equation, trial, next, &state, error);
         if (status != BIOHEAT_OK) {
             unphysical = status;
             continue;
         }
+        double left;
         solve_step(newton, equation, slot, next, &left);
-        if (bh_rms_norm(newton->system->communicator, n, next, equation->weights) <= (1 - share / 4) * norm) {
+        double next_norm = bh_rms_norm(newton->system->communicator, n, next, equation->weights);
+        if (next_norm <= (1 - SUFFICIENT_DECREASE * damping) * norm) {
             bh_copy(n, trial, correction);
             return BIOHEAT_OK;
         }
@@ -212,30 +303,32 @@ static bh_status damp(bh_newton *newton, bh_equation *equation, int slot, double
 
 bh_status bh_newton_damped(bh_newton *newton, bh_equation *equation, double *correction, bh_error *error)
 {
-    enum { MOST_ITERATIONS = 80 };
     const bh_system *system = newton->system;
-    int slot = 0, n = system->size;
-    double previous = INFINITY, left;
+    int n = system->size;
+    int slot = 0;
+    double previous_norm = INFINITY;
     bh_state state;
     bh_fill(n, 0, correction);
-    for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
+    for (int iteration = 0; iteration < MOST_DAMPED_ITERATIONS; iteration++) {
         BH_TRY(evaluate(newton, equation, correction, newton->step, &state, error));
         if (iteration == 0 || system->structure->varying)
             BH_TRY(factor(newton, &state, equation->shift, &slot, error));
+        double left;
         solve_step(newton, equation, slot, newton->step, &left);
         double norm = bh_rms_norm(system->communicator, n, newton->step, equation->weights);
         if (!isfinite(norm + left))
             break;
         bool in_rounding = bh_max_norm(system->communicator, system->core, newton->step) <=
-                           1e-7 * bh_max_norm(system->communicator, system->core, state.y);
-        bool done = norm + left <= equation->tolerance || (in_rounding && norm > previous / 4 && left <= norm);
+                           ROUNDING_STEP * bh_max_norm(system->communicator, system->core, state.y);
+        bool stagnates = in_rounding && norm > STAGNATION_RATE * previous_norm && left <= norm;
+        bool done = norm + left <= equation->tolerance || stagnates;
         if (done || in_rounding || !system->structure->varying)
             bh_combine(n, 1, correction, -1, newton->step, correction);
         else
             BH_TRY(damp(newton, equation, slot, norm, correction, error));
         if (done)
             return BIOHEAT_OK;
-        previous = norm;
+        previous_norm = norm;
     }
     return no_convergence(error);
 }

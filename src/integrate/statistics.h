@@ -3,7 +3,13 @@
 #define BH_STATISTICS_H
 
 typedef struct {
-    long steps, rejected_steps, residuals, newton_iterations, newton_failures, factorizations, linear_iterations;
+    long steps;             /* accepted ones, without the two instants after each switch */
+    long rejected_steps;    /* by the error test */
+    long residuals;         /* evaluated by Newton's method */
+    long newton_iterations; /* one linear solve each */
+    long newton_failures;   /* of modified Newton, even with a new Jacobian */
+    long factorizations;    /* by Newton's method */
+    long linear_iterations; /* of GMRES within it */
 } bh_statistics;
 
 #endif

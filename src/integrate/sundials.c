@@ -1,21 +1,35 @@
+/* The packages choose steps and orders, and hand each implicit equation to a SUNNonlinearSolver. Ours passes it on to
+ * modified Newton, so they need no linear solver, and factorizations are kept in the same way for all. */
 #include "integrate/sundials.h"
 
 #include <ida/ida.h>
 #include <math.h>
 #include <string.h>
 
+/* A shorter step may avoid an unphysical value, but not for ever. Accepted steps forgive refusals slowly, so that rare
+ * ones do not add up over a long run, while creeping toward such a value ends it. */
+enum { MOST_REFUSALS = 60, STEPS_TO_FORGIVE = 16 };
+
+/* At IDA's own tolerance of 0.33, what Newton's method leaves rivals the error of the steps. */
+static const double LOOSEST_NEWTON_TOLERANCE = 0.1;
+
 bh_sundials *bh_sundials_of(bh_equation *equation)
 {
     return (bh_sundials *)((char *)equation - offsetof(bh_sundials, equation));
 }
 
+int bh_sundials_order(const bh_integration *integration, int usual)
+{
+    return integration->settings->max_order ? integration->settings->max_order : usual;
+}
+
 int bh_sundials_report(bh_sundials *sundials, bh_status status)
 {
-    enum { MOST_REFUSALS = 60 }; /* a shorter step may avoid an unphysical value, but not for ever */
     if (status == BIOHEAT_OK)
         return 0;
     sundials->status = status;
-    sundials->refusals += bh_has_remedy(&sundials->cause);
+    if (bh_has_remedy(&sundials->cause))
+        sundials->refusals++;
     return status == BIOHEAT_SOLVER_FAILED && sundials->refusals < MOST_REFUSALS ? 1 : -1;
 }
 
@@ -49,7 +63,7 @@ static int solve(SUNNonlinearSolver solver, N_Vector prediction, N_Vector correc
     bh_error error;
     sundials->equation.shift = sundials->current_shift(sundials);
     sundials->equation.weights = bh_data(weights);
-    sundials->equation.tolerance = fmin(tolerance, 0.1); /* at IDA's own 0.33, what is left rivals the steps' error */
+    sundials->equation.tolerance = fmin(tolerance, LOOSEST_NEWTON_TOLERANCE);
     bh_status status =
         bh_newton_solve(&sundials->base.integration->newton, &sundials->equation, bh_data(correction), &error);
     if (status == BIOHEAT_OK)
@@ -74,8 +88,10 @@ bh_status bh_sundials_outcome(bh_sundials *sundials, int flag, double reached, b
 {
     bool stalled = reached <= sundials->base.integration->t;
     if (flag >= 0 && !stalled) {
-        sundials->refusals -= sundials->refusals > 0 && ++sundials->accepted % 16 == 0;
-        sundials->status = sundials->refusals > 0 ? sundials->status : BIOHEAT_OK;
+        if (sundials->refusals > 0 && ++sundials->accepted % STEPS_TO_FORGIVE == 0)
+            sundials->refusals--;
+        if (sundials->refusals == 0)
+            sundials->status = BIOHEAT_OK;
         sundials->base.integration->t = reached;
         return BIOHEAT_OK;
     }
@@ -99,9 +115,11 @@ bh_status bh_sundials_create(bh_integration *integration, bh_sundials *sundials,
     sundials->base.integration = integration;
     sundials->context = bh_sundials_context(arena);
     N_Vector *views[] = {&sundials->y, &sundials->rate, &sundials->correction, &sundials->residual, &sundials->sample};
-    for (int i = 0; i < BH_LENGTH(views); i++)
+    for (int i = 0; i < BH_LENGTH(views); i++) {
+        double *data = views[i] == &sundials->rate ? integration->rate : integration->y;
         *views[i] = bh_nvector_view(arena, sundials->context, integration->system->communicator,
-                                    integration->system->size, i == 1 ? integration->rate : integration->y);
+                                    integration->system->size, data);
+    }
     BH_TRY(bh_arena_status(arena, error));
     sundials->nonlinear = bh_adopt(arena, SUNNonlinSolNewEmpty(sundials->context), free_nonlinear);
     BH_TRY(bh_arena_status(arena, error));

@@ -1,11 +1,30 @@
-/* Fixed steps of the theta method: explicit Euler, Crank-Nicolson, implicit Euler and all between. */
+/* Fixed steps of the theta method in its one-leg form, F(t + theta h, y + theta c, c / h) = 0 for the change c:
+ * explicit Euler, Crank-Nicolson, implicit Euler and all between. Crank-Nicolson hardly damps the stiff modes that a
+ * jump excites, so a Rannacher start-up follows each jump: implicit Euler half steps replace the first two steps. */
 #include "integrate/theta.h"
 
 #include "base/vector.h"
 
 #include <math.h>
 
-#define LEAST_THETA 1e-9 /* stands for 0 in the Jacobian */
+/* Stands for a theta of 0 in the shift 1 / (theta h), which is then finite and close to the mass-only limit. */
+static const double LEAST_THETA = 1e-9;
+
+/* No error test checks what Newton's method leaves in a fixed step, so it aims at this many kelvin. As a share of the
+ * error tolerance, that is kept between the two bounds, which trade iterations against the error that adds up. */
+static const double NEWTON_KELVIN = 1e-9;
+static const double TIGHTEST_TOLERANCE = 1e-4;
+static const double LOOSEST_TOLERANCE = 0.01;
+
+enum { RANNACHER_HALF_STEPS = 4 };
+
+/* A step that would end within this share of a half step before the stop goes all the way, and leaves no sliver. */
+static const double SLIVER = 1e-6;
+
+/* One flip may be a true turn of the solution, so it takes two in a row to call the steps unstable. Steps that change
+ * the state by less than this many kelvin may be rounding, and do not count. */
+enum { UNSTABLE_FLIPS = 2 };
+static const double VISIBLE_CHANGE = 1e-9;
 
 typedef struct {
     bh_equation equation;
@@ -13,6 +32,7 @@ typedef struct {
     double length, theta;
 } theta_equation;
 
+/* F at this share of the way through the step, with the rate that is in trial_rate. */
 static bh_status residual_at(const theta_equation *step, double share, const double *correction, double *residual,
                              bh_state *state, bh_error *error)
 {
@@ -22,7 +42,8 @@ static bh_status residual_at(const theta_equation *step, double share, const dou
     return bh_system_residual(integration->system, state, residual, error);
 }
 
-/* Differential rows: F(t + theta h, y + theta c, c / h) / theta. Algebraic rows: F(t + h, y + c). */
+/* Differential rows: F(t + theta h, y + theta c, c / h) / theta. Algebraic rows: F(t + h, y + c), which
+ * passes through the integration's rate, since the step will overwrite that anyway. */
 static bh_status evaluate(bh_equation *equation, const double *correction, double *residual, bh_state *state,
                           bh_error *error)
 {
@@ -45,12 +66,13 @@ static bh_status evaluate(bh_equation *equation, const double *correction, doubl
 bh_status bh_theta_step(bh_integration *integration, double length, double theta, bh_error *error)
 {
     int n = integration->system->size;
-    double tolerance =
-        fmax(1e-4, fmin(1e-9 / integration->settings->atol, 0.01)); /* no error test checks what it leaves */
-    theta_equation step = {{evaluate, 1 / (fmax(theta, LEAST_THETA) * length), integration->weights, tolerance},
-                           integration,
-                           length,
-                           theta};
+    double tolerance = fmax(TIGHTEST_TOLERANCE, fmin(NEWTON_KELVIN / integration->settings->atol, LOOSEST_TOLERANCE));
+    double shift = 1 / (fmax(theta, LEAST_THETA) * length);
+    theta_equation step = {
+        .equation = {.evaluate = evaluate, .shift = shift, .weights = integration->weights, .tolerance = tolerance},
+        .integration = integration,
+        .length = length,
+        .theta = theta};
     bh_integration_weights(integration, integration->y, integration->weights);
     bh_status status = bh_newton_solve(&integration->newton, &step.equation, integration->correction, error);
     if (status == BIOHEAT_SOLVER_FAILED)
@@ -64,11 +86,11 @@ bh_status bh_theta_step(bh_integration *integration, double length, double theta
 
 typedef struct {
     bh_stepper base;
-    double from;
-    long half_steps; /* since then */
-    int to_damp;     /* half steps */
-    double *last_rate;
-    int flips; /* successive steps that overturned the one before by more than its size */
+    double from;       /* the start of the interval */
+    long half_steps;   /* since then */
+    int to_damp;       /* half steps that are left of the Rannacher start-up */
+    double *last_rate; /* of the step before */
+    int flips;         /* successive steps that overturned the one before by more than its size */
 } theta_stepper;
 
 static bh_status restart(bh_stepper *base, bh_error *error)
@@ -76,11 +98,13 @@ static bh_status restart(bh_stepper *base, bh_error *error)
     (void)error;
     theta_stepper *stepper = (theta_stepper *)base;
     const bh_system *system = base->integration->system;
-    double from = base->integration->interval.from, to = base->integration->interval.to;
-    bool was_steep =
-        from - stepper->from < fmin(base->integration->settings->step, to - from) / 2; /* as good as a jump */
+    double from = base->integration->interval.from;
+    double to = base->integration->interval.to;
+
+    /* A ramp over an interval of less than half a step is as good as a jump. */
+    bool was_steep = from - stepper->from < fmin(base->integration->settings->step, to - from) / 2;
     if (was_steep || system->ops->jumps_next(system, stepper->from))
-        stepper->to_damp = 4;
+        stepper->to_damp = RANNACHER_HALF_STEPS;
     stepper->from = from;
     stepper->half_steps = 0;
     return BIOHEAT_OK;
@@ -91,12 +115,12 @@ static bh_status check_stability(theta_stepper *stepper, bh_error *error)
 {
     const bh_integration *integration = stepper->base.integration;
     int n = integration->system->core;
-    double overlap = bh_inner_product(integration->system->communicator, n, integration->rate, stepper->last_rate),
-           before = bh_inner_product(integration->system->communicator, n, stepper->last_rate, stepper->last_rate);
-    bool visible = sqrt(before) * integration->settings->step > 1e-9;
+    double overlap = bh_inner_product(integration->system->communicator, n, integration->rate, stepper->last_rate);
+    double before = bh_inner_product(integration->system->communicator, n, stepper->last_rate, stepper->last_rate);
+    bool visible = sqrt(before) * integration->settings->step > VISIBLE_CHANGE;
     stepper->flips = visible && overlap < -before ? stepper->flips + 1 : 0;
     bh_copy(n, integration->rate, stepper->last_rate);
-    if (stepper->flips < 2)
+    if (stepper->flips < UNSTABLE_FLIPS)
         return BIOHEAT_OK;
     return bh_fail(error, BIOHEAT_SOLVER_FAILED,
                    "%s: the step is past the stability limit of theta = %g, and the solution oscillates and grows; "
@@ -104,20 +128,23 @@ static bh_status check_stability(theta_stepper *stepper, bh_error *error)
                    bh_node_place(integration->settings->node, "step").text, integration->settings->theta);
 }
 
-/* After a jump, the first two steps become four implicit Euler half steps, which damp what the jump excited. */
+/* Steps end at multiples of the half step from the start of the interval, so that rounding does not add up. */
 static bh_status advance(bh_stepper *base, double stop, bh_step *step, bh_error *error)
 {
     theta_stepper *stepper = (theta_stepper *)base;
     bh_integration *integration = base->integration;
-    double theta = integration->settings->theta, half = integration->settings->step / 2, target;
-    bool damped;
+    double theta = integration->settings->theta;
+    double half = integration->settings->step / 2;
+    bool damped = theta >= 0.5 && theta < 1 && stepper->to_damp > 0;
+    double target;
     do {
-        damped = theta >= 0.5 && theta < 1 && stepper->to_damp > 0;
         stepper->half_steps += damped ? 1 : 2;
         target = stepper->from + (double)stepper->half_steps * half;
     } while (target <= integration->t);
-    target = target > stop - 1e-6 * half ? stop : target;
-    stepper->to_damp -= damped;
+    if (target > stop - SLIVER * half)
+        target = stop;
+    if (damped)
+        stepper->to_damp--;
     step->theta = damped ? 1 : theta;
     step->order = step->theta == 0.5 ? 2 : 1;
     BH_TRY(bh_theta_step(integration, target - integration->t, step->theta, error));
@@ -125,6 +152,7 @@ static bh_status advance(bh_stepper *base, double stop, bh_step *step, bh_error 
     return theta < 0.5 ? check_stability(stepper, error) : BIOHEAT_OK;
 }
 
+/* The straight line between the ends of the step. */
 static bh_status interpolate(bh_dense_output *output, const bh_step *step, double t, double *y, bh_error *error)
 {
     (void)error;
@@ -137,7 +165,9 @@ bh_status bh_theta_stepper(bh_integration *integration, bh_stepper **stepper, bh
     theta_stepper *created = BH_NEW(integration->arena, theta_stepper, 1);
     double *last_rate = BH_NEW(integration->arena, double, integration->system->core);
     BH_TRY(bh_arena_status(integration->arena, error));
-    *created = (theta_stepper){{{interpolate}, restart, advance, integration}, .last_rate = last_rate};
+    *created = (theta_stepper){
+        .base = {.output.evaluate = interpolate, .restart = restart, .advance = advance, .integration = integration},
+        .last_rate = last_rate};
     *stepper = &created->base;
     return BIOHEAT_OK;
 }

@@ -4,6 +4,7 @@
 
 #include "integrate/stepper.h"
 
+/* Creates the stepper, with the step and the theta of the settings. */
 bh_stepper_maker bh_theta_stepper;
 
 /* Advances the integration's state by one step, with the algebraic rows at the new time. The rate becomes the secant.

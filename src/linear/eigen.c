@@ -3,7 +3,7 @@
 #include "linear/eigen.h"
 
 #include "base/vector.h"
-#include "linear/sparse.h"
+#include "linear/sparse_lu.h"
 
 #include <lapack.h> /* the routines themselves: the LAPACKE library would add a fifth to the start-up */
 #include <string.h>

@@ -1,3 +1,5 @@
+/* SUNDIALS's serial vector, with the operations that the integrators and GMRES spend their time in replaced by our
+ * loops, and with their sums and maxima taken over all ranks. */
 #include "linear/nvector.h"
 
 #include "base/vector.h"
@@ -58,11 +60,13 @@ static double weighted_norm(N_Vector x, N_Vector weights)
 
 static int linear_combination(int count, double *factors, N_Vector *x, N_Vector z)
 {
+    /* So many terms are summed in one pass over memory; any more take a pass each. */
     enum { AT_ONCE = 16 };
     const double *arrays[AT_ONCE];
-    for (int k = 0; k < count && k < AT_ONCE; k++)
+    int fused = bh_min(count, AT_ONCE);
+    for (int k = 0; k < fused; k++)
         arrays[k] = bh_data(x[k]);
-    bh_weighted_sum(length(z), bh_min(count, AT_ONCE), factors, arrays, bh_data(z));
+    bh_weighted_sum(length(z), fused, factors, arrays, bh_data(z));
     for (int k = AT_ONCE; k < count; k++)
         linear_sum(1, z, factors[k], x[k], z);
     return 0;
@@ -117,8 +121,10 @@ N_Vector bh_nvector(bh_arena *arena, SUNContext context, const bh_communicator *
 N_Vector bh_nvector_view(bh_arena *arena, SUNContext context, const bh_communicator *communicator, int size,
                          double *data)
 {
-    N_Vector vector =
-        bh_adopt(arena, context && data ? share(N_VMake_Serial(size, data, context), communicator) : NULL, free_vector);
+    N_Vector vector = NULL;
+    if (context && data)
+        vector = share(N_VMake_Serial(size, data, context), communicator);
+    vector = bh_adopt(arena, vector, free_vector);
     if (!vector)
         return NULL;
     vector->ops->nvclone = clone_vector;

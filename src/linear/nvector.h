@@ -7,12 +7,18 @@
 
 #include <nvector/nvector_serial.h>
 
-/* These return NULL and mark the arena on failure. */
+/* A context that the arena owns. This and the next two return NULL and mark the arena on failure. */
 SUNContext bh_sundials_context(bh_arena *arena);
+
+/* A vector of zeros in the arena, of which this rank holds `size` entries. Its dot product, its maximum norm and its
+ * root-mean-square norm are collective. */
 N_Vector bh_nvector(bh_arena *arena, SUNContext context, const bh_communicator *communicator, int size);
+
+/* The same on the caller's array, which it does not own. */
 N_Vector bh_nvector_view(bh_arena *arena, SUNContext context, const bh_communicator *communicator, int size,
                          double *data);
 
+/* This rank's entries. */
 static inline double *bh_data(N_Vector vector)
 {
     return NV_DATA_S(vector);

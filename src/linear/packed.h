@@ -3,7 +3,7 @@
 #ifndef BH_PACKED_H
 #define BH_PACKED_H
 
-#include "linear/sparse.h"
+#include "linear/sparse_lu.h"
 
 typedef struct bh_packed bh_packed;
 

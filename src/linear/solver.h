@@ -3,7 +3,7 @@
 #ifndef BH_LINEAR_SOLVER_H
 #define BH_LINEAR_SOLVER_H
 
-#include "linear/sparse.h"
+#include "linear/sparse_lu.h"
 #include "system/system.h"
 
 /* What a solver that iterates must reach, and how far it got: errors in the weighted root-mean-square norm. */

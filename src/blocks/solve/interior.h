@@ -4,7 +4,7 @@
 
 #include "blocks/model/part.h"
 #include "linear/eigen.h"
-#include "linear/sparse.h"
+#include "linear/sparse_lu.h"
 
 typedef struct bh_interior {
     /* Writes -C inverse(A) B, row by row. `matrix` holds the operator by rows, if this kind needs them. */
