@@ -1,11 +1,22 @@
-/* A block with flow, pores or varying properties. Its inverse and its response to the border are kept
- * rounded: a solve is bound by memory traffic, and Newton's method makes up for the rounding. */
+/* For a block with flow, pores or varying properties, A is inverted outright. The inverse and the couplings to the
+ * border are kept rounded: a solve is bound by memory traffic, and Newton's method makes up for the rounding. */
+#include "blocks/solve/dense_interior.h"
+
 #include "base/dense.h"
 #include "base/rounded.h"
-#include "blocks/solve/interior.h"
+#include "linear/eigen.h"
 
 #include <math.h>
 #include <string.h>
+
+/* The scale of a row of zeros, which keeps the division by it finite. */
+static const double LEAST_SCALE = 1e-300;
+
+/* An entry is a bfloat16 or a float. */
+enum { COARSE_BYTES = 2, FINE_BYTES = 4 };
+
+/* The places of unknowns that are neither inner nor, as yet, columns. */
+enum { OUTSIDE = -1, WAS_READ = -2 };
 
 typedef struct {
     bh_rounded inverse;  /* of A, whose rows are scaled */
@@ -16,19 +27,21 @@ typedef struct {
 
 typedef struct {
     bh_interior base;
-    int count;
+    int count; /* of the inner unknowns */
     bool coarse;
-    int *inner, *places;
-    float *in, *out;
+    int *inner;
+    int *places;     /* per unknown of the core; OUTSIDE between uses */
+    float *in, *out; /* of the rounded products; `out` lasts from `forward` to `backward` */
     factorization slots[BH_SLOTS];
 } dense;
 
+/* Numbers the inner unknowns and then the columns, or clears those numbers again. */
 static void set_places(const dense *d, bool clear)
 {
     for (int i = 0; i < d->count; i++)
-        d->places[d->inner[i]] = clear ? -1 : i;
+        d->places[d->inner[i]] = clear ? OUTSIDE : i;
     for (int j = 0; j < d->base.column_count; j++)
-        d->places[d->base.columns[j]] = clear ? -1 : d->count + j;
+        d->places[d->base.columns[j]] = clear ? OUTSIDE : d->count + j;
 }
 
 /* Copies the rows of A and then C into `left`, and those of B into `right`, each scaled to a largest entry of one. */
@@ -38,7 +51,7 @@ static void extract(const dense *d, const bh_sparse *matrix, double *scales, dou
     set_places(d, false);
     for (int i = 0; i < n + d->base.row_count; i++) {
         int row = i < n ? d->inner[i] : d->base.rows[i - n];
-        scales[i] = 1e-300;
+        scales[i] = LEAST_SCALE;
         for (int k = matrix->starts[row]; k < matrix->starts[row + 1]; k++)
             scales[i] = fmax(scales[i], fabs(matrix->values[k]));
         for (int k = matrix->starts[row]; k < matrix->starts[row + 1]; k++) {
@@ -55,9 +68,11 @@ static void extract(const dense *d, const bh_sparse *matrix, double *scales, dou
 static bh_status eliminate(bh_arena *scratch, dense *d, factorization *f, const bh_sparse *matrix, double *schur,
                            bh_error *error)
 {
-    int n = d->count, rows = d->base.row_count, columns = d->base.column_count;
+    int n = d->count;
+    int rows = d->base.row_count, columns = d->base.column_count;
     size_t square = (size_t)n * n;
-    double *a = BH_NEW(scratch, double, square + (size_t)rows * n), *b = BH_NEW(scratch, double, n *columns);
+    double *a = BH_NEW(scratch, double, square + (size_t)rows * n); /* A, and below it C */
+    double *b = BH_NEW(scratch, double, n *columns);
     double *lift = BH_NEW(scratch, double, n *columns);
     BH_TRY(bh_arena_status(scratch, error));
     extract(d, matrix, f->scales, a, b);
@@ -72,20 +87,22 @@ static bh_status eliminate(bh_arena *scratch, dense *d, factorization *f, const 
     return BIOHEAT_OK;
 }
 
+static void open_slot(bh_interior *base, bh_arena *arena, int slot)
+{
+    dense *d = (dense *)base;
+    d->slots[slot] = (factorization){.inverse = bh_rounded_create(arena, d->count, d->count, d->coarse),
+                                     .response = bh_rounded_create(arena, base->row_count, d->count, d->coarse),
+                                     .lift = bh_rounded_create(arena, d->count, base->column_count, d->coarse),
+                                     .scales = BH_NEW(arena, double, d->count + base->row_count)};
+}
+
 static bh_status factor(bh_interior *base, int slot, double shift, const bh_sparse *matrix, double *schur,
                         bh_error *error)
 {
     (void)shift;
     dense *d = (dense *)base;
-    factorization *f = &d->slots[slot];
-    if (!f->scales)
-        *f = (factorization){bh_rounded_create(base->arena, d->count, d->count, d->coarse),
-                             bh_rounded_create(base->arena, base->row_count, d->count, d->coarse),
-                             bh_rounded_create(base->arena, d->count, base->column_count, d->coarse),
-                             BH_NEW(base->arena, double, d->count + base->row_count)};
-    BH_TRY(bh_arena_status(base->arena, error));
     bh_arena scratch = {0};
-    bh_status status = eliminate(&scratch, d, f, matrix, schur, error);
+    bh_status status = eliminate(&scratch, d, &d->slots[slot], matrix, schur, error);
     bh_arena_release(&scratch);
     return status;
 }
@@ -115,14 +132,13 @@ static void backward(bh_interior *base, int slot, double *x)
         x[d->inner[i]] = d->out[i];
 }
 
-/* Of the candidates, keeps as rows those that read the interior, and as columns those that it reads. */
+/* The columns are the unknowns that the interior reads. The rows are the candidates that read the interior. */
 static void find_border(dense *d, const bh_sparse *matrix, const int *candidates, int count)
 {
-    enum { WAS_READ = -2 };
     set_places(d, false);
     for (int i = 0; i < d->count; i++)
         for (int k = matrix->starts[d->inner[i]]; k < matrix->starts[d->inner[i] + 1]; k++)
-            if (d->places[matrix->indices[k]] == -1) {
+            if (d->places[matrix->indices[k]] == OUTSIDE) {
                 d->places[matrix->indices[k]] = WAS_READ;
                 d->base.columns[d->base.column_count++] = matrix->indices[k];
             }
@@ -142,21 +158,25 @@ bh_status bh_dense_interior(bh_arena *arena, const bh_sparse *matrix, const int 
 {
     dense *d = BH_NEW(arena, dense, 1);
     BH_TRY(bh_arena_status(arena, error));
-    *d = (dense){
-        {factor, forward, backward, arena, .rows = BH_NEW(arena, int, border_count), BH_NEW(arena, int, border_count)},
-        inner_count,
-        coarse,
-        BH_NEW(arena, int, inner_count),
-        places,
-        BH_NEW(arena, float, inner_count + border_count + BH_PANEL),
-        BH_NEW(arena, float, inner_count + border_count + BH_PANEL)};
+    *d = (dense){.base = {.open_slot = open_slot,
+                          .factor = factor,
+                          .forward = forward,
+                          .backward = backward,
+                          .rows = BH_NEW(arena, int, border_count),
+                          .columns = BH_NEW(arena, int, border_count)},
+                 .count = inner_count,
+                 .coarse = coarse,
+                 .inner = BH_NEW(arena, int, inner_count),
+                 .places = places,
+                 .in = BH_NEW(arena, float, inner_count + border_count + BH_PANEL),
+                 .out = BH_NEW(arena, float, inner_count + border_count + BH_PANEL)};
     BH_TRY(bh_arena_status(arena, error));
     for (int i = 0; i < inner_count; i++)
         d->inner[i] = inner[i];
     find_border(d, matrix, border, border_count);
     d->base.solve_work = (double)inner_count * (inner_count + d->base.row_count + d->base.column_count);
     d->base.factor_work = d->base.solve_work * inner_count;
-    d->base.slot_bytes = (coarse ? 2 : 4) * d->base.solve_work;
+    d->base.slot_bytes = (coarse ? COARSE_BYTES : FINE_BYTES) * d->base.solve_work;
     *interior = &d->base;
     return BIOHEAT_OK;
 }

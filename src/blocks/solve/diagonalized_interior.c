@@ -1,58 +1,32 @@
-/* A block without flow: (a + b0 L0 + b1 L1) u = f is diagonal in the eigenbases of its two axes, for any step size.
+/* Fast diagonalization (Lynch, Rice and Thomas): with the stiffnesses L0 and L1 of the two axes,
+ * (a + b0 L0 + b1 L1) u = f is diagonal in their eigenbases, at any shift. A factorization needs only that diagonal.
  * Arrays hold [second axis][first axis]; edges come in the order first axis low, high, second axis low, high. */
+#include "blocks/solve/diagonalized_interior.h"
+
 #include "base/dense.h"
 #include "base/parallel.h"
 #include "base/vector.h"
 #include "blocks/model/lag.h"
 #include "blocks/model/properties.h"
-#include "blocks/solve/interior.h"
-
-#include <string.h>
 
 typedef struct {
-    double *reciprocals; /* 1 / (a + b0 value0 + b1 value1) */
-    double *end_rows[2]; /* 2 x size per axis */
-    double conduction[2];
+    double *reciprocals;  /* 1 / (a + b0 value0 + b1 value1) */
+    double *end_rows[2];  /* per axis: the rows of C at its two ends, by modes */
+    double conduction[2]; /* b0 and b1 */
 } factorization;
 
 typedef struct {
     bh_interior base;
     const bh_part *part;
     const bh_segment_basis *bases[2];
-    int axes[2], sizes[2], count;
+    int axes[2];
+    int sizes[2], count;                 /* the inner nodes on each axis, and in all */
     int *inner;                          /* unknown of the first node of each line */
     double *inner_scales, *edge_volumes; /* 1 / volume inside, and volume on the edges */
-    double *modes, *work, *edges, *edge_modes;
+    double *modes, *work;                /* per inner node; the modes last from `forward` to `backward` */
+    double *edges, *edge_modes;          /* scratch per edge node */
     factorization slots[BH_SLOTS];
 } separable;
-
-bh_status bh_segment_basis_create(bh_arena *arena, const bh_segment *segment, bh_segment_basis *basis, bh_error *error)
-{
-    int m = segment->count - 2;
-    double *inner = BH_NEW(arena, double, m *m), *ends = BH_NEW(arena, double, 6 * m);
-    *basis = (bh_segment_basis){.vectors_transposed = BH_NEW(arena, double, m *m),
-                                BH_NEW(arena, double, m *m),
-                                BH_NEW(arena, double, 2 * m),
-                                BH_NEW(arena, double, 2 * m),
-                                BH_NEW(arena, double, 2 * m)};
-    BH_TRY(bh_arena_status(arena, error));
-    for (int i = 0; i < m; i++) {
-        for (int j = 0; j < m; j++)
-            inner[i * m + j] = bh_matrix_entry(&segment->stiffness, i + 1, j + 1);
-        for (int side = 0; side < 2; side++) {
-            ends[side * m + i] = bh_matrix_entry(&segment->stiffness, i + 1, side * (m + 1));
-            ends[(2 + side) * m + i] = bh_matrix_entry(&segment->stiffness, side * (m + 1), i + 1);
-            ends[(4 + side) * m + i] = bh_matrix_entry(&segment->end_flux, side, i + 1);
-        }
-    }
-    BH_TRY(bh_diagonalize(arena, m, inner, &basis->eigen, error));
-    bh_transpose(m, m, basis->eigen.vectors, basis->vectors_transposed);
-    bh_transpose(m, m, basis->eigen.inverse, basis->inverse_transposed);
-    bh_dense_product(2, m, m, 1, ends, basis->inverse_transposed, false, basis->from_ends);
-    bh_dense_product(2, m, m, 1, ends + 2 * m, basis->eigen.vectors, false, basis->end_stiffness);
-    bh_dense_product(2, m, m, 1, ends + 4 * m, basis->eigen.vectors, false, basis->end_flux);
-    return BIOHEAT_OK;
-}
 
 /* edges = C u, for u given by its modes. */
 static void flux_of_modes(separable *s, const factorization *f, const double *modes)
@@ -83,38 +57,47 @@ BH_KERNEL static void lift_edges(separable *s, const factorization *f, double *m
     bh_dense_product(2, m1, m1, f->conduction[0], s->edges, s->bases[1]->inverse_transposed, false, along1);
     bh_dense_product(2, m0, m0, f->conduction[1], s->edges + 2 * m1, s->bases[0]->inverse_transposed, false, along0);
     for (int j = 0; j < m1; j++) {
-        double a = along1[j], b = along1[m1 + j], c = from1[j], d = from1[m1 + j], *line = modes + j * m0;
+        double edge_low = along1[j], edge_high = along1[m1 + j];
+        double end_low = from1[j], end_high = from1[m1 + j];
+        double *line = modes + j * m0;
         const double *reciprocals = f->reciprocals + j * m0;
 #pragma omp simd
         for (int i = 0; i < m0; i++)
-            line[i] -= reciprocals[i] * (a * from0[i] + b * from0[m0 + i] + c * along0[i] + d * along0[m0 + i]);
+            line[i] -= reciprocals[i] * (edge_low * from0[i] + edge_high * from0[m0 + i] + end_low * along0[i] +
+                                         end_high * along0[m0 + i]);
     }
+}
+
+static void open_slot(bh_interior *base, bh_arena *arena, int slot)
+{
+    separable *s = (separable *)base;
+    s->slots[slot].reciprocals = BH_NEW(arena, double, s->count);
+    for (int d = 0; d < 2; d++)
+        s->slots[slot].end_rows[d] = BH_NEW(arena, double, 2 * s->sizes[d]);
 }
 
 static bh_status factor(bh_interior *base, int slot, double shift, const bh_sparse *matrix, double *schur,
                         bh_error *error)
 {
-    (void)matrix;
+    (void)matrix, (void)error;
     separable *s = (separable *)base;
     factorization *f = &s->slots[slot];
-    if (!f->reciprocals)
-        *f = (factorization){
-            BH_NEW(base->arena, double, s->count),
-            {BH_NEW(base->arena, double, 2 * s->sizes[0]), BH_NEW(base->arena, double, 2 * s->sizes[1])}};
-    BH_TRY(bh_arena_status(base->arena, error));
     bh_lag_factors lag = bh_lag_factors_at(s->part, shift);
     for (int d = 0; d < 2; d++) {
-        double k = s->part->properties.conductivity[s->axes[d]].constant;
-        f->conduction[d] = lag.inside * k;
+        double conductivity = s->part->properties.conductivity[s->axes[d]].constant;
+        f->conduction[d] = lag.inside * conductivity;
         for (int i = 0; i < 2 * s->sizes[d]; i++) {
             double kept = s->part->keeps_end[s->axes[d]][i >= s->sizes[d]] ? f->conduction[d] : 0;
-            f->end_rows[d][i] = lag.end * k * s->bases[d]->end_flux[i] + kept * s->bases[d]->end_stiffness[i];
+            f->end_rows[d][i] =
+                lag.end * conductivity * s->bases[d]->end_flux[i] + kept * s->bases[d]->end_stiffness[i];
         }
     }
     for (int n = 0; n < s->count; n++)
         f->reciprocals[n] =
             1 / (bh_mass_factor(s->part, shift, 0) + f->conduction[0] * s->bases[0]->eigen.values[n % s->sizes[0]] +
                  f->conduction[1] * s->bases[1]->eigen.values[n / s->sizes[0]]);
+
+    /* Each column of the Schur complement is the flux that a unit value at one edge node causes. */
     for (int column = 0; column < base->column_count; column++) {
         bh_fill(s->count, 0, s->work);
         bh_fill(base->column_count, 0, s->edges);
@@ -156,37 +139,60 @@ static void backward(bh_interior *base, int slot, double *x)
             x[s->inner[j] + i] = s->modes[j * m0 + i];
 }
 
-static void number_nodes(separable *s, const bool *fixed)
+static void set_edge(separable *s, int edge, int node, const bool *dirichlet)
+{
+    int unknown = s->part->unknowns[node];
+    s->base.rows[edge] = unknown;
+    s->edge_volumes[edge] = dirichlet[unknown] ? 0 : s->part->block->volumes[node];
+}
+
+static void number_nodes(separable *s, const bool *dirichlet)
 {
     const bh_part *part = s->part;
-    int m0 = s->sizes[0], m1 = s->sizes[1], width = m0 + 2;
+    int m0 = s->sizes[0], m1 = s->sizes[1];
+    int width = m0 + 2;
     for (int j = 0; j < m1; j++) {
         s->inner[j] = part->unknowns[(j + 1) * width + 1];
         for (int i = 0; i < m0; i++)
             s->inner_scales[j * m0 + i] = 1 / part->block->volumes[(j + 1) * width + i + 1];
     }
-    for (int e = 0; e < s->base.row_count; e++) {
-        int rest = e - 2 * m1;
-        int node = rest < 0 ? (e % m1 + 1) * width + e / m1 * (m0 + 1) : rest / m0 * (m1 + 1) * width + rest % m0 + 1;
-        s->base.rows[e] = part->unknowns[node];
-        s->edge_volumes[e] = fixed[part->unknowns[node]] ? 0 : part->block->volumes[node];
+    for (int side = 0; side < 2; side++) {
+        for (int j = 0; j < m1; j++)
+            set_edge(s, side * m1 + j, (j + 1) * width + side * (m0 + 1), dirichlet);
+        for (int i = 0; i < m0; i++)
+            set_edge(s, 2 * m1 + side * m0 + i, side * (m1 + 1) * width + i + 1, dirichlet);
     }
 }
 
-bh_status bh_diagonalized_interior(bh_arena *arena, const bh_part *part, const bool *fixed, const int axes[2],
+bh_status bh_diagonalized_interior(bh_arena *arena, const bh_part *part, const bool *dirichlet, const int axes[2],
                                    const bh_segment_basis *const bases[2], bh_interior **interior, bh_error *error)
 {
-    int m0 = bases[0]->eigen.size, m1 = bases[1]->eigen.size, count = m0 * m1, edges = 2 * (m0 + m1);
+    int m0 = bases[0]->eigen.size, m1 = bases[1]->eigen.size;
+    int count = m0 * m1;
+    int edges = 2 * (m0 + m1);
     separable *s = BH_NEW(arena, separable, 1);
     int *border = BH_NEW(arena, int, edges);
     BH_TRY(bh_arena_status(arena, error));
-    *s = (separable){{factor, forward, backward, arena, edges, edges, border, border,
-                      edges * (8. * count + 4. * (m0 * m0 + m1 * m1)), (double)edges * count, 8. * count},
-                     part,
-                     {bases[0], bases[1]},
-                     {axes[0], axes[1]},
-                     {m0, m1},
-                     count,
+
+    /* A column of the Schur complement passes over the modes once to and once from each of the four edges, and
+     * transforms each edge both ways. A solve transforms the interior both ways along both axes. */
+    double column_work = 8. * count + 4. * (m0 * m0 + m1 * m1);
+    *s = (separable){.base = {.open_slot = open_slot,
+                              .factor = factor,
+                              .forward = forward,
+                              .backward = backward,
+                              .row_count = edges,
+                              .column_count = edges,
+                              .rows = border,
+                              .columns = border,
+                              .factor_work = edges * column_work,
+                              .solve_work = (double)edges * count,
+                              .slot_bytes = (double)sizeof(double) * count},
+                     .part = part,
+                     .bases = {bases[0], bases[1]},
+                     .axes = {axes[0], axes[1]},
+                     .sizes = {m0, m1},
+                     .count = count,
                      .inner = BH_NEW(arena, int, m1),
                      .inner_scales = BH_NEW(arena, double, count),
                      .edge_volumes = BH_NEW(arena, double, edges),
@@ -195,7 +201,7 @@ bh_status bh_diagonalized_interior(bh_arena *arena, const bh_part *part, const b
                      .edges = BH_NEW(arena, double, edges),
                      .edge_modes = BH_NEW(arena, double, edges)};
     BH_TRY(bh_arena_status(arena, error));
-    number_nodes(s, fixed);
+    number_nodes(s, dirichlet);
     *interior = &s->base;
     return BIOHEAT_OK;
 }

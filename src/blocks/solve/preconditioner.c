@@ -1,5 +1,5 @@
-/* The preconditioner solves the layered operator by fast diagonalization, and then lets KLU correct the remainder: the
- * unknowns of vessels, blood and flow, and the algebraic nodes that the layers eliminate. */
+/* One sweep of block Gauss-Seidel. Fast diagonalization solves the layered Jacobian, and then KLU solves the true rows
+ * of the remainder: the unknowns of vessels, blood and flow, and the algebraic nodes that the layers eliminate. */
 #include "blocks/solve/preconditioner.h"
 
 #include "base/vector.h"
@@ -8,57 +8,94 @@
 #include <math.h>
 #include <string.h>
 
+/* Flow goes into the remainder, where it is exact, unless it has more nodes than this, which makes the sparse LU dear,
+ * or fills this share of the volume, which brings it close to its mean over each layer. */
 enum { LARGEST_FLOW_REMAINDER = 30000 };
+static const double LARGEST_FLOW_SHARE = 0.7;
+
+/* Rows that keep every bit while the shift grows by this factor are taken to hold no mass. */
+static const double TELLING_SHIFT_RATIO = 1e3;
+
+/* The operations allowed for assembling one entry of the remainder, and for one unknown in the layered solve. They
+ * only weigh a new factorization against more iterations. */
+static const double ASSEMBLY_WORK = 20;
+static const double LAYERED_WORK = 20;
 
 typedef struct {
     bh_preconditioner base;
     bh_arena *arena;
     bh_system *system;
     bh_model *model;
-    bh_diagonalization layers;
+    bh_diagonalization diagonalization; /* all zero until the first factorization */
     double shift;
 
-    bool *in_remainder;
-    int *remainder, *places, remainder_count;
+    bool *in_remainder; /* per unknown */
+    int *remainder, remainder_count;
+    int *places;                   /* per unknown: its index in the remainder */
     int *silenced, silenced_count; /* nodes whose rows the layers lack */
-    bh_sparse rows, reduced;
+    bh_sparse rows;                /* those of the Jacobian that belong to the remainder */
+    bh_sparse reduced;             /* their columns that do so too */
     bh_klu *klu;
-    double *remainder_values, *masked;
-    double remainder_shift, *last_rows; /* when it was last factored */
+    double *remainder_values;           /* scratch */
+    double *masked;                     /* scratch: the right side without the silenced nodes */
+    double remainder_shift, *last_rows; /* when it was last assembled */
     bool remainder_is_final;            /* it holds only flux rows, which no shift changes */
 } layered_preconditioner;
 
-/* A flow that fills most of the domain is close to its mean over each layer. */
 static bool flow_is_small(const bh_model *model)
 {
     int count = 0;
     double flowing = 0, volume = 0;
     for (const bh_part *part = model->parts; part < model->parts + model->part_count; part++) {
-        count += part->stream.axis >= 0 ? part->block->count : 0;
-        flowing += part->stream.axis >= 0 ? part->block->volume : 0;
+        if (part->stream.axis >= 0) {
+            count += part->block->count;
+            flowing += part->block->volume;
+        }
         volume += part->block->volume;
     }
-    return count <= LARGEST_FLOW_REMAINDER && flowing < 0.7 * volume;
+    return count <= LARGEST_FLOW_REMAINDER && flowing < LARGEST_FLOW_SHARE * volume;
+}
+
+/* Marks the parts that the layers do not describe: porous ones, and those whose flow they leave out. */
+static void mark_parts(layered_preconditioner *s)
+{
+    const bh_model *model = s->model;
+    for (const bh_part *part = model->parts; part < model->parts + model->part_count; part++) {
+        bool flow_left_out = part->stream.axis >= 0 && !s->diagonalization.layering.with_flow;
+        if (part->partner || flow_left_out)
+            for (int i = 0; i < part->block->count; i++)
+                s->in_remainder[part->unknowns[i]] = true;
+    }
+}
+
+/* Marks the nodes that the layered solve gets wrong, and lists those at which its right side must be zero. */
+static void mark_nodes(layered_preconditioner *s)
+{
+    const bh_model *model = s->model;
+    const bh_layering *layering = &s->diagonalization.layering;
+    int depth = layering->depth;
+    BH_EACH_INDEX (i, model->grid->shape) {
+        int algebraic_axes = 0;
+        bool algebraic_laterally = false;
+        for (int axis = 0; axis < BH_AXES; axis++)
+            if (layering->algebraic[axis][i.at[axis]]) {
+                algebraic_axes++;
+                algebraic_laterally |= axis != depth;
+            }
+        int station = i.at[depth];
+        bool on_face = station == 0 || station == model->grid->shape[depth] - 1;
+        bool on_dirichlet_face = on_face && layering->faces[depth][station > 0].dirichlet;
+        s->in_remainder[i.flat] |= on_dirichlet_face || algebraic_laterally;
+        if (!model->dirichlet.mask[i.flat] && (on_dirichlet_face || algebraic_axes > 1))
+            s->silenced[s->silenced_count++] = i.flat;
+    }
 }
 
 static void choose_remainder(layered_preconditioner *s)
 {
     const bh_model *model = s->model;
-    const bh_diagonalization *layers = &s->layers;
-    for (const bh_part *part = model->parts; part < model->parts + model->part_count; part++)
-        for (int i = 0; i < part->block->count && (part->partner || (part->stream.axis >= 0 && !layers->with_flow));
-             i++)
-            s->in_remainder[part->unknowns[i]] = true;
-    BH_EACH_INDEX (i, model->grid->shape) {
-        int algebraic = 0, station = i.at[layers->depth];
-        for (int axis = 0; axis < BH_AXES; axis++)
-            algebraic += layers->algebraic[axis][i.at[axis]];
-        bool held = (station == 0 || station == layers->shape[layers->depth] - 1) &&
-                    layers->faces[layers->depth][station > 0].fixed;
-        s->in_remainder[i.flat] |= held || algebraic > layers->algebraic[layers->depth][station];
-        if (!model->dirichlet.mask[i.flat] && (held || algebraic > 1))
-            s->silenced[s->silenced_count++] = i.flat;
-    }
+    mark_parts(s);
+    mark_nodes(s);
     bool marches = model->scenario->march_axis >= 0; /* still tissue beside a stream is far from any layers */
     for (int unknown = 0; unknown < model->core; unknown++) {
         s->in_remainder[unknown] =
@@ -75,10 +112,12 @@ static bh_status factor_remainder(layered_preconditioner *s, bh_error *error)
         return BIOHEAT_OK;
     BH_TRY(bh_assemble(s->system, s->shift, s->in_remainder, &s->rows, error));
     int entries = s->rows.starts[s->rows.size];
-    if (!s->last_rows && !(s->last_rows = BH_NEW(s->arena, double, entries)))
+    if (!s->last_rows)
+        s->last_rows = BH_NEW(s->arena, double, entries);
+    if (!s->last_rows)
         return bh_no_memory(error);
-    s->remainder_is_final =
-        s->shift > 1e3 * s->remainder_shift && memcmp(s->last_rows, s->rows.values, entries * sizeof(double)) == 0;
+    s->remainder_is_final = s->shift > TELLING_SHIFT_RATIO * s->remainder_shift &&
+                            memcmp(s->last_rows, s->rows.values, entries * sizeof(double)) == 0;
     bh_copy(entries, s->rows.values, s->last_rows);
     s->remainder_shift = s->shift;
     if (s->remainder_is_final) {
@@ -92,12 +131,13 @@ static bh_status factor_remainder(layered_preconditioner *s, bh_error *error)
                 bh_sparse_add(&s->reduced, i, s->places[s->rows.indices[k]], s->rows.values[k]);
     BH_TRY(bh_sparse_end(&s->reduced, error));
     BH_TRY(bh_klu_factor(s->klu, 0, &s->reduced, error));
-    s->base.cost = 1 + (20. * s->rows.starts[s->rows.size] + bh_klu_work(s->klu, 0)) /
-                           (20. * s->rows.size + bh_klu_entries(s->klu, 0));
+    double factor_work = ASSEMBLY_WORK * entries + bh_klu_work(s->klu, 0);
+    double apply_work = LAYERED_WORK * s->rows.size + bh_klu_entries(s->klu, 0);
+    s->base.cost = 1 + factor_work / apply_work;
     return BIOHEAT_OK;
 }
 
-/* b is zero at the fixed unknowns, and so is x. They may be one array. */
+/* The remainder's right side is saved first, since x may be b. */
 static void apply(bh_preconditioner *base, const double *b, double *x)
 {
     layered_preconditioner *s = (layered_preconditioner *)base;
@@ -108,7 +148,7 @@ static void apply(bh_preconditioner *base, const double *b, double *x)
         bh_copy(model->grid->count, b, s->masked);
     for (int i = 0; i < s->silenced_count; i++)
         s->masked[s->silenced[i]] = 0;
-    bh_diagonalization_solve(&s->layers, s->silenced_count > 0 ? s->masked : b, x);
+    bh_diagonalization_solve(&s->diagonalization, s->silenced_count > 0 ? s->masked : b, x);
     bh_fill(model->core - model->grid->count, 0, x + model->grid->count);
     bh_clear_dirichlet(s->system, x);
     for (int i = 0; i < s->remainder_count; i++)
@@ -127,14 +167,14 @@ static void apply(bh_preconditioner *base, const double *b, double *x)
 static bh_status factor(bh_preconditioner *base, double shift, bh_error *error)
 {
     layered_preconditioner *s = (layered_preconditioner *)base;
-    if (!s->layers.model) {
-        BH_TRY(bh_diagonalization_create(s->arena, s->model, !flow_is_small(s->model), &s->layers, error));
+    if (!s->diagonalization.layering.model) {
+        BH_TRY(bh_diagonalization_create(s->arena, s->model, !flow_is_small(s->model), &s->diagonalization, error));
         choose_remainder(s);
         bh_sparse_init(&s->rows, s->arena, s->model->core, true);
         bh_sparse_init(&s->reduced, s->arena, s->remainder_count, false);
     }
     s->shift = shift;
-    bh_diagonalization_factor(&s->layers, shift);
+    bh_diagonalization_factor(&s->diagonalization, shift);
     return factor_remainder(s, error);
 }
 
@@ -144,10 +184,10 @@ bh_status bh_layered_preconditioner(bh_arena *arena, bh_system *system, bh_model
     int n = model->core;
     layered_preconditioner *s = BH_NEW(arena, layered_preconditioner, 1);
     BH_TRY(bh_arena_status(arena, error));
-    *s = (layered_preconditioner){{factor, apply, .cost = 1},
-                                  arena,
-                                  system,
-                                  model,
+    *s = (layered_preconditioner){.base = {.factor = factor, .apply = apply, .cost = 1},
+                                  .arena = arena,
+                                  .system = system,
+                                  .model = model,
                                   .in_remainder = BH_NEW(arena, bool, n),
                                   .remainder = BH_NEW(arena, int, n),
                                   .places = BH_NEW(arena, int, n),
