@@ -1,5 +1,6 @@
 # make           the program and the libraries    make install    into DESTDIR and PREFIX
 # make test      all tests                        make deb        a Debian package
+# make quick     the tests for every small step
 # make sanitize  the C tests under ASan and UBSan make figures    the papers' figures and claims
 # make lint      format and static analysis       make bench      speed and memory; PARTS picks some
 # make format    rewrite the C in our format      make fuzz       the readers, for FUZZ_SECONDS
@@ -33,7 +34,13 @@ PROGRAMS := $(BUILD)/bioheat $(if $(MPI_LIBS),$(BUILD)/bioheat-mpi)
 VALIDATION_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard validation/*.c))
 TESTS := $(patsubst %.c,$(BUILD)/%,$(wildcard tests/test_*.c))
 
-.PHONY: all clean test unit-tests program-tests sanitize lint format figures bench fuzz install deb
+# The quick set leaves out the tests that repeat a check over many grids, seeds or failures, and those that install.
+LONG_TESTS := $(patsubst %,$(BUILD)/tests/test_%,convergence library random stability)
+QUICK_TESTS := $(filter-out $(LONG_TESTS),$(TESTS))
+PROGRAM_TESTS := $(wildcard tests/test_*.py)
+QUICK_PROGRAM_TESTS := tests/test_failures.py tests/test_layering.py
+
+.PHONY: all clean test quick unit-tests sanitize sanitize-quick lint format figures bench fuzz install deb
 .DELETE_ON_ERROR:
 .SECONDARY:
 all: $(PROGRAMS) $(BUILD)/libbioheat.a $(BUILD)/libbioheat.so
@@ -70,18 +77,25 @@ $(BUILD)/locale/de_DE.UTF-8:
 	@mkdir -p $(@D)
 	localedef -i de_DE -f UTF-8 $@
 
-%.run: % $(BUILD)/locale/de_DE.UTF-8
+$(BUILD)/tests/%.run: $(BUILD)/tests/% $(BUILD)/locale/de_DE.UTF-8
 	LOCPATH=$(BUILD)/locale OMP_NUM_THREADS=$${OMP_NUM_THREADS:-1} $<
 
 unit-tests: $(TESTS:=.run)
 
-program-tests: all
-	BUILD=$(abspath $(BUILD)) $(PYTHON) -m unittest discover -s tests
+%.py.run: %.py all
+	cd tests && BUILD=$(abspath $(BUILD)) $(PYTHON) -m unittest $(notdir $<)
 
-test: unit-tests program-tests
+test: unit-tests $(PROGRAM_TESTS:=.run)
 
+quick: $(QUICK_TESTS:=.run) $(QUICK_PROGRAM_TESTS:=.run)
+
+SANITIZED = $(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all'
 sanitize:
-	$(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='-O2 -g -fsanitize=address,undefined -fno-sanitize-recover=all' unit-tests
+	+$(SANITIZED) unit-tests
+
+# The failed allocations of test_library are what finds leaks, so it joins the quick set here.
+sanitize-quick:
+	+$(SANITIZED) $(patsubst $(BUILD)/%,$(BUILD)/sanitize/%.run,$(QUICK_TESTS) $(BUILD)/tests/test_library)
 
 $(BUILD)/libclosed_forms.so: $(wildcard validation/*.[ch])
 	$(CC) $(LANGUAGE) $(CFLAGS) -fPIC -shared $(filter %.c,$^) -lgsl -lm -o $@
@@ -133,6 +147,7 @@ SHELL_SOURCES := .ci/run tools/bootstrap tools/fuzz packaging/make-deb packaging
 lint: $(C_SOURCES:=.tidy)
 	clang-format --dry-run --Werror $(C_SOURCES) $(C_HEADERS)
 	$(CC) $(LANGUAGE) $(MPI_FLAGS) $(WARNINGS) -Werror -fsyntax-only $(C_SOURCES)
+	$(PYTHON) tools/lint/includes.py src
 	shellcheck $(SHELL_SOURCES)
 	flake8 $(PYTHON_SOURCES) tests
 	mypy $(PYTHON_SOURCES)

@@ -17,42 +17,35 @@ bh_status bh_observers_status(const bh_observers *observers, bh_error *error)
     return bh_arena_status(observers->arena, error);
 }
 
-/* One rank may fail alone, for instance on a file, and the others must not go on to wait for it. */
-static bh_status agree(const bh_observers *observers, bh_status status, bh_error *error)
-{
-    return bh_agree(observers->problem->system->communicator, status, error);
-}
+/* Calls one hook of each observer. One rank may fail alone, for instance on a file, and the others must not go on to
+ * wait for it, so they agree after each. */
+#define CALL_EACH(hook, argument)                                                                                      \
+    for (bh_observer *observer = observers->first; observer; observer = observer->next)                                \
+        if (observer->hook)                                                                                            \
+    BH_TRY(bh_agree(observers->problem->system->communicator, observer->hook(observer, argument, error), error))
 
 bh_status bh_observers_begin(const bh_observers *observers, const bh_state *state, bh_error *error)
 {
-    for (bh_observer *observer = observers->first; observer; observer = observer->next)
-        if (observer->begin)
-            BH_TRY(agree(observers, observer->begin(observer, state, error), error));
+    CALL_EACH(begin, state);
     return BIOHEAT_OK;
 }
 
 bh_status bh_observers_step(const bh_observers *observers, const bh_step *step, bh_error *error)
 {
-    for (bh_observer *observer = observers->first; observer; observer = observer->next)
-        if (observer->step)
-            BH_TRY(agree(observers, observer->step(observer, step, error), error));
+    CALL_EACH(step, step);
     return BIOHEAT_OK;
 }
 
 bh_status bh_observers_panel(const bh_observers *observers, const bh_panel *panel, bh_error *error)
 {
-    for (bh_observer *observer = observers->first; observer; observer = observer->next)
-        if (observer->panel)
-            BH_TRY(agree(observers, observer->panel(observer, panel, error), error));
+    CALL_EACH(panel, panel);
     return BIOHEAT_OK;
 }
 
 bh_status bh_observers_finish(const bh_observers *observers, const bh_ending *ending, bh_error *error)
 {
-    for (bh_observer *observer = observers->first; observer; observer = observer->next)
-        if (observer->finish)
-            BH_TRY(agree(observers, observer->finish(observer, ending, error), error));
-    return agree(observers, bh_arena_status(observers->problem->arena, error), error);
+    CALL_EACH(finish, ending);
+    return bh_agree(observers->problem->system->communicator, bh_arena_status(observers->problem->arena, error), error);
 }
 
 void bh_observers_sample(const bh_observers *observers, const bh_step *step, double t, const double *y)
