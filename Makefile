@@ -19,7 +19,7 @@ WARNINGS := -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion 
 LANGUAGE := -std=c11 -D_GNU_SOURCE -Iinclude -iquote src -iquote validation -fopenmp -fno-math-errno -fno-trapping-math
 COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fPIC -fvisibility=hidden -MMD -MP $(CPPFLAGS) $(CFLAGS)
 # Those with the most symbols come first, where the loader finds them soonest.
-LIBS := -lopenblas -lgsl -lmuparser -lsundials_ida -lsundials_cvode -lsundials_arkode -lklu -lconfig -ludunits2 \
+LIBS := -lopenblas -lgsl -lsundials_ida -lsundials_cvode -lsundials_arkode -lklu -lconfig -ludunits2 \
 	-ljansson -lm
 LINK = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS)
 

@@ -69,12 +69,12 @@ static bh_status measure_level_set(const bh_space *space, const bh_tile *tile, c
 
 static double next_switch(const bh_system *system, double t)
 {
-    return bh_next_switch(((const compartments *)system->model)->schedule.scenario, t);
+    return bh_next_switch(&((const compartments *)system->model)->schedule, t);
 }
 
 static bool jumps_next(const bh_system *system, double t)
 {
-    return bh_jumps_next(((const compartments *)system->model)->schedule.scenario, t);
+    return bh_jumps_next(&((const compartments *)system->model)->schedule, t);
 }
 
 static bh_status begin_interval(bh_system *system, const bh_interval *interval, bh_error *error)
@@ -98,7 +98,7 @@ static bh_status heating(const compartments *c, int i, double t, double *watts, 
     *watts = 0;
     for (int s = 0; s < scenario->sources.count; s++) {
         const bh_heat_source *source = &scenario->sources.items[s];
-        bh_point point = {{c->nodes[i]}, t, .side = c->schedule.midpoint};
+        bh_point point = {.x = {c->nodes[i]}, .t = t, .side = c->schedule.midpoint};
         double power = 0;
         if (source->region == &scenario->regions.items[c->tiles[i].region] &&
             bh_is_active(&c->schedule, source->box, &source->window))
@@ -212,7 +212,7 @@ static void lay_out(compartments *c, const bh_scenario *scenario, const bh_commu
         c->algebraic[i] = i % 2;
         if (!c->algebraic[i]) {
             c->capacity[i] = material->density.constant * material->specific_heat.constant * (high - low);
-            c->perfusion[i] = bh_perfusion_coefficient(scenario, material, &(bh_point){0}) * (high - low);
+            c->perfusion[i] = bh_perfusion_coefficient(scenario, material, &(bh_point){.t = 0}) * (high - low);
         }
     }
     bh_space_axis line = {true, n, c->nodes, n, c->edges, c->first_node, "compartments"};

@@ -107,7 +107,7 @@ DEFINE_TEST(units_are_read_as_typed)
         assert_near(s->initial.temperature.value.constant, 37, 1e-12);
         assert_near(s->materials.items->conductivity[0].constant, 0.5, 1e-14);
         assert_near(s->materials.items->specific_heat.constant, 3600, 1e-9);
-        assert_near(bh_perfusion_coefficient(s, s->materials.items, &(bh_point){0}), 42000, 1e-8);
+        assert_near(bh_perfusion_coefficient(s, s->materials.items, &(bh_point){.t = 0}), 42000, 1e-8);
         assert_near(s->materials.items->metabolic_heat.constant, 2, 0);
     }
     assert_near(prepared(plain, SET("dose.cem43_threshold=2 h"))->problem.scenario->dose.cem43_threshold, 120, 1e-12);

@@ -12,12 +12,16 @@ enum {
     BH_MAX_NESTING = 16, /* of brackets, and of the steps of a path */
     BH_MAX_SETTINGS = 20000,
     BH_MAX_FORMULA_LENGTH = 4000,
+    BH_MAX_FORMULA_NESTING = 200, /* brackets, and operators that wait for their right side */
+    BH_MAX_FORMULA_NODES = 8000,
     BH_MAX_PARAMETERS = 1000,
     BH_MAX_NODES = 20000000,
     BH_MAX_BLOCKS = 100000,
-    BH_MAX_OUTPUTS = 100000,         /* output times */
-    BH_MAX_OUTPUT_VALUES = 10000000, /* output times x probes */
-    BH_MAX_SWITCHES = 1000000,       /* of one window, table or noise */
+    BH_MAX_OUTPUTS = 100000,          /* output times */
+    BH_MAX_OUTPUT_VALUES = 10000000,  /* output times x probes */
+    BH_MAX_SWITCHES = 1000000,        /* of one formula, table or noise */
+    BH_MAX_RESOLVED_PULSES = 2500000, /* of one train that is not averaged */
+    BH_MAX_REPEAT_LEVELS = 4,
     BH_MAX_SWEEP_RUNS = 100000,
     BH_MAX_STEPS = 100000000,
 };

@@ -27,12 +27,12 @@ static bh_model *model_of(const bh_system *system)
 
 static double next_switch(const bh_system *system, double t)
 {
-    return bh_next_switch(model_of(system)->scenario, t);
+    return bh_next_switch(&model_of(system)->schedule, t);
 }
 
 static bool jumps_next(const bh_system *system, double t)
 {
-    return bh_jumps_next(model_of(system)->scenario, t);
+    return bh_jumps_next(&model_of(system)->schedule, t);
 }
 
 static bh_status begin_interval(bh_system *system, const bh_interval *interval, bh_error *error)
@@ -105,9 +105,9 @@ static bh_status tail_gauge(const bh_system *system, bh_arena *arena, bh_tail_ga
     return bh_tail_gauge_create(arena, model_of(system), gauge, error);
 }
 
-static bh_misfit input_misfit(const bh_system *system)
+static bh_status input_misfit(const bh_system *system, bh_misfit *misfit, bh_error *error)
 {
-    return bh_input_misfit(model_of(system));
+    return bh_input_misfit(model_of(system), misfit, error);
 }
 
 static bh_status flow_profiles(const bh_system *system, bh_arena *arena, const bh_snapshot *snapshot,
@@ -175,7 +175,9 @@ static void declare_traits(const bh_model *model, bh_system *system)
 
         /* Conduction and radiation leave one steady state. Perfusion and metabolism that follow T may not. */
         system->may_rest_elsewhere |=
-            ((material->perfusion.value.variables | material->metabolic_heat.variables) & BH_OF_TEMPERATURE) != 0;
+            ((material->perfusion.variables | material->metabolic_heat.variables) & BH_OF_TEMPERATURE) != 0;
+        system->capacity_varies |=
+            ((material->density.variables | material->specific_heat.variables) & ~(unsigned)BH_OF_POSITION) != 0;
         system->has_waves |= part->flux_lag > 0;
         system->error_gain = fmax(system->error_gain,
                                   fmax(material->specific_heat.response.contrast, material->density.response.contrast));
@@ -235,7 +237,8 @@ bh_status bh_blocks_create(bh_arena *arena, const bh_scenario *scenario, bh_warn
                            .core = model->core,
                            .controlled = model->controlled,
                            .size = model->size,
-                           .structure = &model->structure};
+                           .structure = &model->structure,
+                           .schedule = &model->schedule};
     created->field_count = list_fields(arena, model, grid, created->fields);
     declare_traits(model, created);
     BH_TRY(bh_arena_status(arena, error));

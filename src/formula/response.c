@@ -1,20 +1,23 @@
+/* The jumps are among the value's switches along the temperature, and the peaks among its turns. */
 #include "formula/response.h"
 
-#include "base/vector.h"
 #include "formula/switches.h"
+#include "formula/turns.h"
 
 #include <math.h>
 
-#define COLDEST (-200.)
-#define HOTTEST 400.
-#define NOTABLE 0.01 /* height of a peak or jump, relative to the value */
+/* From liquid nitrogen to charred tissue, in Celsius. */
+static const double COLDEST = -200, HOTTEST = 400;
 
-enum { EVEN_SAMPLES = 2400, AROUND_KNOT = 16, PLACES = 40 };
+/* A jump or a peak counts if it changes the value by this share. The error test copes with smaller ones. */
+static const double NOTABLE = 0.01;
 
-typedef struct {
-    int count;
-    double *temperatures, *values;
-} curve;
+/* The two sides of a jump are read this many kelvins from it, which is far above rounding and far below a ramp. */
+static const double BESIDE = 1e-9;
+
+/* A value that depends on position too is surveyed at so many places. No tissue has more peaks or jumps than the rest.
+ */
+enum { PLACES = 40, MOST_TURNS = 1000, MOST_SWITCHES = 100000, BISECTIONS = 50 };
 
 static double value_at(const bh_value *value, bh_point place, double temperature)
 {
@@ -27,130 +30,105 @@ static bool differ(double a, double b)
     return fabs(a - b) > NOTABLE * fmax(fabs(a), fabs(b));
 }
 
-/* The knots are the rows of a table, or the switches of a formula. */
-static void find_jumps(const bh_value *value, bh_point place, double *jumps, bh_response *response)
+static bh_status find_jumps(bh_arena *arena, const bh_value *value, bh_point place, bh_response *response,
+                            bh_error *error)
 {
-    const bh_table *knots = &value->table;
-    for (const double *knot = knots->points; knot < knots->points + knots->rows; knot++) {
-        double gap = response->jump_count > 0 ? *knot - jumps[response->jump_count - 1] : INFINITY;
-        double below = value_at(value, place, *knot - 1e-9), above = value_at(value, place, *knot + 1e-9);
-        double wider = value_at(value, place, *knot + 1e-8) -
-                       value_at(value, place, *knot - 1e-8); /* a slope would grow tenfold */
-        if (gap > 1e-8 && differ(below, above) && fabs(wider) < 2 * fabs(above - below)) {
-            jumps[response->jump_count++] = *knot;
+    bh_switch_search search = {BH_CELSIUS, bh_box_at(&place), MOST_SWITCHES};
+    bh_switches switches;
+    search.box.ranges[BH_CELSIUS] = (bh_bounds){COLDEST, HOTTEST};
+    BH_TRY(bh_find_switches(arena, value, &search, &switches, error));
+    double *jumps = BH_NEW(arena, double, switches.count);
+    BH_TRY(bh_arena_status(arena, error));
+    for (int i = 0; i < switches.count; i++) {
+        double at = switches.points[i],
+               gap = response->jump_count > 0 ? at - jumps[response->jump_count - 1] : INFINITY;
+        double below = value_at(value, place, at - BESIDE), above = value_at(value, place, at + BESIDE);
+
+        /* Two branches that meet at zero differ by a large share too, but ten times as much at ten times the distance.
+         */
+        double wider = value_at(value, place, at + 10 * BESIDE) - value_at(value, place, at - 10 * BESIDE);
+        if (switches.jumps[i] && gap > 10 * BESIDE && differ(below, above) && fabs(wider) < 2 * fabs(above - below)) {
+            jumps[response->jump_count++] = at;
             response->ramp = fmin(response->ramp, gap / 2);
         }
     }
-}
-
-/* A table is straight between its knots. A formula is sampled evenly, and ever closer to each knot. */
-static bh_status sample_curve(bh_arena *arena, const bh_value *value, bh_point place, curve *c, bh_error *error)
-{
-    const bh_table *knots = &value->table;
-    int even = value->kind == BH_FORMULA ? EVEN_SAMPLES : 0, around = even ? AROUND_KNOT : 2;
-    size_t most = even + (size_t)around * knots->rows;
-    *c = (curve){0, BH_NEW(arena, double, most), BH_NEW(arena, double, most)};
-    BH_TRY(bh_arena_status(arena, error));
-    for (int i = 0; i < even; i++)
-        c->temperatures[c->count++] = COLDEST + (HOTTEST - COLDEST) * i / even;
-    for (int i = 0; i < around * knots->rows; i++) {
-        int level = i % around / 2;
-        c->temperatures[c->count++] = knots->points[i / around] + (i % 2 ? 1 : -1) * (level ? pow(3, -level) : 1e-9);
-    }
-    bh_sort(c->count, c->temperatures);
-    for (int i = 0; i < c->count; i++)
-        c->values[i] = value_at(value, place, c->temperatures[i]);
+    response->jumps = jumps;
     return BIOHEAT_OK;
 }
 
-/* The next sample after which the curve turns back. */
-static int next_turn(const curve *c, int from)
+typedef struct {
+    double temperature, value;
+} extreme;
+
+/* The next turn, or the hot end. Of the two sides of a jump, the one that lies farther out counts. */
+static extreme next_extreme(const bh_value *value, bh_point place, extreme from, double tolerance)
 {
-    double trend = 0;
-    for (; from + 1 < c->count; from++) {
-        double change = c->values[from + 1] - c->values[from];
-        if (change * trend < 0)
-            break;
-        trend = change != 0 ? change : trend;
+    place.temperature = from.temperature + BESIDE;
+    double at = from.temperature < HOTTEST ? bh_next_turn(value, &place, BH_CELSIUS, HOTTEST, tolerance).at : HOTTEST;
+    double below = value_at(value, place, at - BESIDE), above = value_at(value, place, at + BESIDE);
+    return fabs(below - from.value) > fabs(above - from.value) ? (extreme){at - 2 * BESIDE, below}
+                                                               : (extreme){at, above};
+}
+
+/* Where the value passes the level, on its way from the top to the foot. */
+static double crossing(const bh_value *value, bh_point place, extreme top, double foot, double level)
+{
+    double inside = top.temperature;
+    for (int i = 0; i < BISECTIONS; i++) {
+        double middle = (inside + foot) / 2;
+        *((value_at(value, place, middle) - level) * (top.value - level) > 0 ? &inside : &foot) = middle;
     }
-    return from;
+    return inside;
 }
 
-/* Where the curve passes the level, on its way from the top in a direction. */
-static double crossing(const curve *c, int top, int direction, double level)
-{
-    int i = top;
-    while ((c->values[i + direction] - level) * (c->values[top] - level) > 0)
-        i += direction;
-    double share = (level - c->values[i]) / (c->values[i + direction] - c->values[i]);
-    return c->temperatures[i] + share * (c->temperatures[i + direction] - c->temperatures[i]);
-}
-
-/* A peak or dip reaches as far as it is above half its height. */
-static void find_peaks(const curve *c, double *ends, bh_response *response)
-{
-    for (int before = 0, top = next_turn(c, 0), after; top < c->count - 1; before = top, top = after) {
-        after = next_turn(c, top);
-        double height = c->values[top], left = c->values[before], right = c->values[after];
-        double base = fabs(left - height) < fabs(right - height) ? left : right;
-        if (isfinite(left + height + right) && differ(base, height)) {
-            ends[response->end_count++] = crossing(c, top, -1, (base + height) / 2);
-            ends[response->end_count++] = crossing(c, top, 1, (base + height) / 2);
-            response->contrast = fmax(response->contrast, base > 0 ? height / base : 0);
-        }
-    }
-}
-
-static bh_status survey(bh_arena *scratch, bh_arena *arena, bh_value *value, bh_point place, double ramp,
-                        bh_error *error)
-{
-    curve c;
-    BH_TRY(sample_curve(scratch, value, place, &c, error));
-    double *jumps = BH_NEW(arena, double, value->table.rows), *ends = BH_NEW(arena, double, 2 * c.count);
-    BH_TRY(bh_arena_status(arena, error));
-    bh_response response = {.jumps = jumps, .ramp = ramp, .peak_ends = ends};
-    find_jumps(value, place, jumps, &response);
-    find_peaks(&c, ends, &response);
-    value->response = response;
-    return BIOHEAT_OK;
-}
-
-static bh_status respond_at(bh_arena *arena, bh_value *value, const bh_scope *scope, bh_point place, double ramp,
+/* A peak or dip reaches as far as it is above half its height over the nearer of its two feet. */
+static bh_status find_peaks(bh_arena *arena, const bh_value *value, bh_point place, bh_response *response,
                             bh_error *error)
 {
-    enum { TEMPERATURE = BH_AXES + 1 };
-    bh_switch_search search = {TEMPERATURE, COLDEST, HOTTEST};
-    for (int axis = 0; axis < BH_AXES; axis++)
-        search.corners[0][axis] = search.corners[1][axis] = place.x[axis];
-    if (value->kind == BH_FORMULA)
-        BH_TRY(bh_find_switches(arena, value, scope, &search, error));
-    bh_arena scratch = {0};
-    bh_status status = survey(&scratch, arena, value, place, ramp, error);
-    bh_arena_release(&scratch);
-    return status;
+    double *ends = BH_NEW(arena, double, 2 * MOST_TURNS);
+    BH_TRY(bh_arena_status(arena, error));
+    double tolerance = NOTABLE * NOTABLE * fmax(fabs(value_at(value, place, 37)), 0);
+    extreme before = {COLDEST, value_at(value, place, COLDEST)}, top = next_extreme(value, place, before, tolerance);
+    for (int turn = 0; turn < MOST_TURNS && top.temperature < HOTTEST - 2 * BESIDE; turn++) {
+        extreme after = next_extreme(value, place, top, tolerance);
+        double base = fabs(before.value - top.value) < fabs(after.value - top.value) ? before.value : after.value;
+        bool turns = (top.value - before.value) * (top.value - after.value) > 0;
+        if (turns && isfinite(before.value + top.value + after.value) && differ(base, top.value)) {
+            ends[response->end_count++] = crossing(value, place, top, before.temperature, (base + top.value) / 2);
+            ends[response->end_count++] = crossing(value, place, top, after.temperature, (base + top.value) / 2);
+            response->contrast = fmax(response->contrast, base > 0 ? top.value / base : 0);
+        }
+        before = turns ? top : before;
+        top = after;
+    }
+    response->peak_ends = ends;
+    return BIOHEAT_OK;
 }
 
-bh_status bh_find_response(bh_arena *arena, bh_value *value, const bh_scope *scope, const double corners[2][BH_AXES],
-                           double ramp, bh_error *error)
+bh_status bh_find_response(bh_arena *arena, bh_value *value, const bh_box *box, double ramp, bh_error *error)
 {
-    const bh_value plain = *value;
-    for (int i = 0; i < (plain.variables & BH_OF_POSITION ? PLACES : 1); i++) {
-        bh_value found = plain;
-        bh_point place = {0};
+    bh_response most_marked = {0};
+    for (int i = 0; i < (value->variables & BH_OF_POSITION ? PLACES : 1); i++) {
+        bh_response found = {.ramp = ramp};
+        bh_point place = {.t = 0};
         for (int axis = 0; axis < BH_AXES; axis++)
-            place.x[axis] = corners[0][axis] + bh_low_discrepancy(i, axis) * (corners[1][axis] - corners[0][axis]);
-        BH_TRY(respond_at(arena, &found, scope, place, ramp, error));
-        const bh_response *a = &found.response, *b = &value->response;
-        if (a->jump_count + a->end_count + a->contrast > b->jump_count + b->end_count + b->contrast)
-            *value = found;
+            place.x[axis] = box->ranges[axis].low + bh_low_discrepancy(i, axis) * bh_width(box->ranges[axis]);
+        BH_TRY(find_jumps(arena, value, place, &found, error));
+        BH_TRY(find_peaks(arena, value, place, &found, error));
+        if (found.jump_count + found.end_count + found.contrast >
+            most_marked.jump_count + most_marked.end_count + most_marked.contrast)
+            most_marked = found;
     }
+    value->response = most_marked;
     return BIOHEAT_OK;
 }
 
 double bh_response_stride(const bh_response *response, double temperature, bool rising)
 {
     int passed = bh_count_up_to(response->peak_ends, response->end_count, temperature);
-    int low = passed % 2 ? passed - 1 : rising ? passed : passed - 2;
+    int low = passed - 1; /* of the peak that it is in, or else of the next one */
+    if (passed % 2 == 0)
+        low = rising ? passed : passed - 2;
     if (low < 0 || low >= response->end_count)
         return INFINITY;
     const double *ends = response->peak_ends + low;

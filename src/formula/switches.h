@@ -1,20 +1,21 @@
-/* Where a formula switches along one of its variables, so that an integrator can stop there. */
-#ifndef BH_SWITCHES_H
-#define BH_SWITCHES_H
+/* Where a value jumps or kinks along one of its variables, so that an integrator or a grid can stop there. */
+#ifndef BH_FORMULA_SWITCHES_H
+#define BH_FORMULA_SWITCHES_H
 
 #include "formula/value.h"
 
 typedef struct {
     int variable;
-    double low, high;
-    bool only_jumps;
-    double corners[2][BH_AXES]; /* of the box in which the formula holds: a moving pulse is timed there and halfway */
-    bool moving; /* set if a comparison flips at times that differ from place to place, which cannot be followed */
+    bh_box box;      /* the variable's range is searched, and the others may be anywhere in theirs */
+    int most;        /* the search ends once it has found more switches than this */
+    bool only_jumps; /* leaves out the kinks */
+    bool moving;     /* is set if a jump lies at points that differ with the other variables, and so has no place */
+    bool unsettled;  /* is set if a comparison stays too close to call, so that switches may be missing */
 } bh_switch_search;
 
-/* Finds where a comparison in the formula flips, a floor or mod wraps, or a bracket such as the (t - 50) of a narrow
- * pulse passes zero. Sets the value's switches and its fastest wave. */
-bh_status bh_find_switches(bh_arena *arena, bh_value *value, const bh_scope *scope, bh_switch_search *search,
+/* Finds where a comparison flips, a floor or mod wraps, or abs, min or max changes branch, unless another branch hides
+ * that. Of a table, it lists the rows. The lists live in the arena. */
+bh_status bh_find_switches(bh_arena *arena, const bh_value *value, bh_switch_search *search, bh_switches *switches,
                            bh_error *error);
 
 #endif

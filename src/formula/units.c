@@ -1,3 +1,5 @@
+/* A unit is respelled into the grammar of UDUNITS, which reduces it to a scale and base units. A small system with the
+ * units of this field is tried first, because loading the whole database takes longer than a small run. */
 #include "formula/units.h"
 
 #include "base/text.h"
@@ -44,15 +46,26 @@ static void define(const char *symbol, ut_unit *unit)
     ut_free(unit);
 }
 
-/* The units of this field. Loading the whole database takes longer than a small run, so that is the fallback. */
+/* These symbols mean the same in both systems. The calorie is the thermochemical one, as in the literature on burns,
+ * where the database has that of the steam tables. */
+static void define_derived(ut_system *system)
+{
+    static const char *const derived[][2] = {
+        {"g", "0.001 kg"}, {"min", "60 s"},    {"sec", "s"},         {"h", "3600 s"},
+        {"hr", "h"},       {"Hz", "1/s"},      {"bpm", "1/min"},     {"J", "kg m2/s2"},
+        {"W", "J/s"},      {"Pa", "kg/m/s2"},  {"l", "0.001 m3"},    {"L", "l"},
+        {"cc", "cm3"},     {"cal", "4.184 J"}, {"cP", "0.001 Pa s"}, {"percent", "0.01"}};
+    for (int i = 0; i < BH_LENGTH(derived); i++) {
+        ut_unit *unit = ut_parse(system, derived[i][1], UT_ASCII);
+        ut_unmap_name_to_unit(system, derived[i][0], UT_ASCII);
+        ut_unmap_symbol_to_unit(system, derived[i][0], UT_ASCII);
+        define(derived[i][0], unit);
+    }
+}
+
 static ut_system *common_system(void)
 {
     static const char *const bases[] = {"m", "kg", "s", "A", "K", "mol"};
-    static const char *const derived[][2] = {
-        {"g", "0.001 kg"}, {"min", "60 s"},    {"sec", "s"},      {"h", "3600 s"},    {"hr", "h"},
-        {"Hz", "1/s"},     {"bpm", "1/min"},   {"J", "kg m2/s2"}, {"W", "J/s"},       {"Pa", "kg/m/s2"},
-        {"l", "0.001 m3"}, {"L", "l"},         {"cc", "cm3"},     {"cal", "4.184 J"}, {"cP", "0.001 Pa s"},
-        {"rad", "1"},      {"percent", "0.01"}};
     static const struct {
         const char *symbol;
         double factor;
@@ -68,14 +81,20 @@ static ut_system *common_system(void)
         ut_map_unit_to_symbol(unit, bases[i], UT_ASCII);
         define(bases[i], unit);
     }
-    for (int i = 0; i < BH_LENGTH(derived); i++)
-        define(derived[i][0], ut_parse(system, derived[i][1], UT_ASCII));
+    ut_unit *radian = ut_new_dimensionless_unit(system);
+    ut_map_unit_to_symbol(radian, "rad", UT_ASCII);
+    define("rad", radian);
     return system;
+}
+
+bool bh_is_temperature(const bh_unit *unit)
+{
+    return bh_same_dimension(unit->dimension, (bh_dimension){.powers[BH_KELVIN] = 1});
 }
 
 static bool reduce(ut_system *system, const char *text, bh_unit *unit)
 {
-    char definition[sizeof unit->dimension];
+    char definition[MAX_UNIT_LENGTH];
     ut_error_message_handler handler = enter_udunits();
     ut_unit *parsed = system ? ut_parse(system, text, UT_ASCII) : NULL;
     int length = parsed ? ut_format(parsed, definition, sizeof definition, UT_ASCII | UT_DEFINITION) : -1;
@@ -86,8 +105,9 @@ static bool reduce(ut_system *system, const char *text, bh_unit *unit)
     size_t digits = bh_number_length(definition);
     const char *dimension = bh_trim(definition + digits);
     *unit = (bh_unit){.scale = digits ? strtod(definition, NULL) : 1};
-    snprintf(unit->dimension, sizeof unit->dimension, "%s", *dimension ? dimension : "1");
-    if (strcmp(unit->dimension, "K") == 0)
+    if (!bh_dimension_read(dimension, &unit->dimension))
+        return false;
+    if (bh_is_temperature(unit))
         unit->zero = -BH_ZERO_CELSIUS;
     return unit->scale > 0;
 }
@@ -96,6 +116,8 @@ static ut_system *load_system(bh_units *units, bool complete)
 {
     ut_error_message_handler handler = enter_udunits();
     ut_system *system = complete ? ut_read_xml(NULL) : common_system();
+    if (system)
+        define_derived(system);
     leave_udunits(handler);
     return system || !complete ? bh_adopt(units->arena, system, free_system) : NULL;
 }
@@ -104,11 +126,12 @@ static ut_system *load_system(bh_units *units, bool complete)
 static void respell(const char *text, char *out)
 {
     static const char *const spellings[][2] = {
-        {"\u00b5", "u"},  {"\u03bc", "u"},     {"\u00b9", "1"},     {"\u00b2", "2"}, {"\u00b3", "3"},
-        {"\u2074", "4"},  {"\u207b", "-"},     {"\u2103", "C"},     {"\u2109", "F"}, {"\u212a", "K"},
-        {"\u00b0", " "},  {"\u00ba", " "},     {"\u02da", " "},     {"**", "^"},     {"%", "percent"},
-        {"degrees", " "}, {"degree", " "},     {"deg_", " "},       {"deg", " "},    {"Celsius", "C"},
-        {"celsius", "C"}, {"Fahrenheit", "F"}, {"fahrenheit", "F"}, {"Kelvin", "K"}, {"kelvin", "K"}};
+        {"\u00b5", "u"},     {"\u03bc", "u"},     {"\u00b9", "1"},     {"\u00b2", "2"}, {"\u00b3", "3"},
+        {"\u2074", "4"},     {"\u207b", "-"},     {"\u2103", "C"},     {"\u2109", "F"}, {"\u212a", "K"},
+        {"\u00b0", " "},     {"\u00ba", " "},     {"\u02da", " "},     {"**", "^"},     {"%", "percent"},
+        {"degrees", " "},    {"degree", " "},     {"deg_", " "},       {"deg", " "},    {"Celsius", "C"},
+        {"celsius", "C"},    {"Fahrenheit", "F"}, {"fahrenheit", "F"}, {"Kelvin", "K"}, {"kelvin", "K"},
+        {"calories", "cal"}, {"calorie", "cal"},  {" per ", "/"},      {"\u2070", "0"}};
     while (*text) {
         int i = 0;
         while (i < BH_LENGTH(spellings) && !bh_starts_with(text, spellings[i][0]))
@@ -119,6 +142,41 @@ static void respell(const char *text, char *out)
         }
         out = stpcpy(out, spellings[i][1]);
         text += strlen(spellings[i][0]);
+    }
+    *out = '\0';
+}
+
+/* The length of "100 g" at the start of the text, if a negative power follows it; else 0. */
+static size_t divided_amount(const char *text)
+{
+    size_t length = strspn(text, "0123456789");
+    if (length < 2) /* one digit is the power of the factor before, as in m3kg-1 */
+        return 0;
+    length += strspn(text + length, " ");
+    size_t letters = 0;
+    while (isalpha((unsigned char)text[length + letters]))
+        letters++;
+    length += letters;
+    return letters > 0 && (text[length] == '-' || bh_starts_with(text + length, "^-")) &&
+                   isdigit((unsigned char)text[length + 1 + (text[length] == '^')])
+               ? length
+               : 0;
+}
+
+/* A number belongs to the unit after it, so the power in "ml 100 g-1 min-1" applies to both: "ml (100 g)-1 min-1". */
+static void bind_amounts(const char *text, char *out)
+{
+    for (const char *at = text; *at;) {
+        size_t length =
+            at == text || !(isdigit((unsigned char)at[-1]) || strchr("-^", at[-1])) ? divided_amount(at) : 0;
+        if (length == 0) {
+            *out++ = *at++;
+            continue;
+        }
+        if (at > text && strchr(".*", at[-1]))
+            out--;
+        out += sprintf(out, " (%.*s)%s", (int)length, at, at[length] == '^' ? "" : "^");
+        at += length;
     }
     *out = '\0';
 }
@@ -158,7 +216,8 @@ static void squeeze(char *text)
 
 bh_status bh_unit_parse(bh_units *units, const char *text, bh_unit *unit, bh_error *error)
 {
-    char plain[MAX_UNIT_LENGTH + 1], ascii[8 * MAX_UNIT_LENGTH], grouped[16 * MAX_UNIT_LENGTH];
+    char plain[MAX_UNIT_LENGTH + 1], ascii[8 * MAX_UNIT_LENGTH], bound[16 * MAX_UNIT_LENGTH],
+        grouped[32 * MAX_UNIT_LENGTH];
     if (strlen(text) > MAX_UNIT_LENGTH)
         return bh_fail(error, BIOHEAT_BAD_INPUT, "\"%.20s...\" is too long to be a unit", text);
     stpcpy(plain, text);
@@ -168,7 +227,8 @@ bh_status bh_unit_parse(bh_units *units, const char *text, bh_unit *unit, bh_err
     if (strpbrk(spelled, "+@") || strstr(spelled, " -"))
         return bh_fail(error, BIOHEAT_BAD_INPUT,
                        "\"%s\" is no unit, and formulas take no units; make each quantity a parameter", text);
-    regroup(spelled, grouped);
+    bind_amounts(spelled, bound);
+    regroup(bound, grouped);
     squeeze(grouped);
 
     if (!units->common)
@@ -190,25 +250,27 @@ bh_status bh_unit_parse(bh_units *units, const char *text, bh_unit *unit, bh_err
     return BIOHEAT_OK;
 }
 
-bool bh_unit_measures(bh_units *units, const bh_unit *unit, const bh_quantity *quantity)
+/* Dividing by 1000 rounds "7 mm" exactly as 0.007 is rounded; multiplying by 0.001 does not. */
+double bh_unit_scale(const bh_unit *unit, double value)
 {
-    bh_unit si;
-    return reduce(units->common, quantity->si, &si) && strcmp(si.dimension, unit->dimension) == 0;
+    double divisor = round(1 / unit->scale);
+    return divisor > 1 && fabs(divisor * unit->scale - 1) < 1e-14 ? value / divisor : value * unit->scale;
 }
 
 double bh_unit_convert(const bh_unit *unit, const bh_quantity *quantity, double value)
 {
-    /* Dividing by 1000 rounds "7 mm" exactly as 0.007 is rounded; multiplying by 0.001 does not. */
-    double divisor = round(1 / unit->scale);
-    value = divisor > 1 && fabs(divisor * unit->scale - 1) < 1e-14 ? value / divisor : value * unit->scale;
-    bool is_celsius = quantity ? quantity->is_celsius : unit->zero != -BH_ZERO_CELSIUS || value >= 200;
+    value = bh_unit_scale(unit, value);
+    bool is_celsius =
+        quantity ? quantity->is_celsius : unit->zero != -BH_ZERO_CELSIUS || value >= BH_LEAST_ABSOLUTE_KELVIN;
     return is_celsius ? value + unit->zero : value;
 }
 
 bh_status bh_unit_expect(bh_units *units, const char *text, const bh_quantity *quantity, bh_unit *unit, bh_error *error)
 {
     BH_TRY(bh_unit_parse(units, text, unit, error));
-    if (!bh_unit_measures(units, unit, quantity))
+    bh_unit si;
+    BH_TRY(bh_unit_parse(units, quantity->si, &si, error));
+    if (!bh_same_dimension(unit->dimension, si.dimension))
         return bh_fail(error, BIOHEAT_BAD_INPUT, "\"%s\" is not the unit of %s; use %s", text, quantity->name,
                        quantity->examples);
     return BIOHEAT_OK;

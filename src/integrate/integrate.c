@@ -33,6 +33,9 @@ static const double LAST_STEP_STRETCH = 1.25;
 /* The longest step is a rough guide, so fixed steps draw a warning only if they exceed it by this factor. */
 static const double FIXED_STEP_SLACK = 1.5;
 
+/* A crest reaches its width to each side, so a step that is no longer than both together ends within it. */
+static const double WIDTHS_PER_FIXED_STEP = 2;
+
 /* A rise of this many kelvin is a runaway. Looking for one takes a pass over the state and a maximum over the ranks, so
  * it is done only every few steps. */
 static const double RUNAWAY_RISE = 1e8;
@@ -112,18 +115,24 @@ static bh_status check_progress(const bh_integration *integration, bh_error *err
     return BIOHEAT_OK;
 }
 
-/* The time that the next step must not pass. Fixed steps ignore the system's longest step, with a warning. */
+/* The time that the next step must not pass. Fixed steps ignore the system's limits, with a warning. */
 static double next_stop(const bh_integration *integration, double to)
 {
-    bh_step_limit limit =
-        bh_system_max_step(integration->system, &(bh_state){integration->t, integration->y, integration->rate});
-    double longest = fmax(limit.length, SHORTEST_STEP * integration->t);
-    if (integration->settings->integrator != BH_THETA)
-        return to - integration->t > LAST_STEP_STRETCH * longest ? integration->t + longest : to;
-    if (fmin(integration->settings->step, to - integration->t) > FIXED_STEP_SLACK * longest)
+    double t = integration->t;
+    bh_step_limit limit = bh_system_max_step(integration->system, &(bh_state){t, integration->y, integration->rate});
+    double longest = fmax(limit.length, SHORTEST_STEP * t);
+    if (integration->settings->integrator != BH_THETA) {
+        double stop = fmax(limit.stop, t + SHORTEST_STEP * t);
+        stop = to - stop > SHORTEST_STEP * to ? stop : to;
+        return stop - t > LAST_STEP_STRETCH * longest ? t + longest : stop;
+    }
+    double step = fmin(integration->settings->step, to - t);
+    bool is_long = step > FIXED_STEP_SLACK * longest,
+         skips_turn = t + step > limit.stop && step > WIDTHS_PER_FIXED_STEP * limit.width;
+    if (is_long || skips_turn)
         bh_warn(integration->system->warnings,
                 "%s: the fixed steps pass over a wave or a peak of this; shorten solver.step, or use ida",
-                bh_node_place(limit.owner, NULL).text);
+                bh_node_place(is_long ? limit.owner : limit.stop_owner, NULL).text);
     return to;
 }
 

@@ -2,6 +2,7 @@
  * the dose, which is smooth where the dose itself spans many orders of magnitude. */
 #include "observe/dose.h"
 
+#include "base/vector.h"
 #include "physics/dose.h"
 
 #include <math.h>
@@ -15,6 +16,7 @@ typedef struct {
     bh_dose_record *record;
     double **damage;     /* per tile, since its rate may jump at an interface; NULL where a tile has none */
     double *local;       /* scratch for any tile */
+    double *shifted;     /* scratch for the core, if pulses are averaged */
     double owed_seconds; /* the weight that the end of the last panel has yet to get */
 } dosimeter;
 
@@ -39,12 +41,30 @@ static void expose(dosimeter *self, const double *y, double seconds)
     }
 }
 
+static void expose_with_ripple(dosimeter *self, const bh_panel *panel)
+{
+    const double *states[] = {panel->start, panel->middle, panel->end};
+    for (int k = 0; k < BH_LENGTH(states); k++)
+        for (int way = -1; way <= 1; way += 2) {
+            bh_combine(self->observers->problem->system->core, 1, states[k], way * BH_RIPPLE_GAUSS_POINT, panel->swing,
+                       self->shifted);
+            expose(self, self->shifted, (panel->to - panel->from) * (k == 1 ? 4 : 1) / 12);
+        }
+}
+
 /* The end of a panel is the start of the next, so its two weights are applied together. */
 static bh_status cross_panel(bh_observer *observer, const bh_panel *panel, bh_error *error)
 {
     (void)error;
     dosimeter *self = (dosimeter *)observer;
     double length = panel->to - panel->from;
+    if (panel->swing) {
+        if (self->owed_seconds > 0)
+            expose(self, panel->start, self->owed_seconds);
+        self->owed_seconds = 0;
+        expose_with_ripple(self, panel);
+        return BIOHEAT_OK;
+    }
     expose(self, panel->start, self->owed_seconds + length / 6);
     expose(self, panel->middle, length * 4 / 6);
     self->owed_seconds = length / 6;
@@ -138,6 +158,7 @@ bh_status bh_observe_dose(bh_observers *observers, bh_dose_record *record, bh_er
     double **damage = BH_NEW(observers->arena, double *, space->tile_count);
     BH_TRY(bh_observers_status(observers, error));
     *self = (dosimeter){self->base, observers, record, damage, BH_NEW(observers->arena, double, space->count)};
+    self->shifted = problem->ripple.count > 0 ? BH_NEW(observers->arena, double, problem->system->core) : NULL;
     bool has_damage = false;
     for (int i = 0; i < space->tile_count; i++)
         if (constants_of(problem, &space->tiles[i])->node) {

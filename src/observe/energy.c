@@ -139,6 +139,9 @@ static bh_status finish(bh_observer *observer, const bh_ending *ending, bh_error
     (void)error;
     energy_ledger *ledger = (energy_ledger *)observer;
     bh_energy *energy = ledger->energy;
+    double in_ripple = bh_ripple_heat(&ledger->problem->ripple, ending->reached);
+    energy->gains[BH_FROM_SOURCES] += in_ripple;
+    energy->stored += in_ripple;
     double missing = energy->stored;
     for (int kind = 0; kind < BH_HEAT_KINDS; kind++)
         missing -= energy->gains[kind];

@@ -1,6 +1,7 @@
 /* The final fields are those of the last state, unless the system records them itself at the stops of its clock. */
 #include "observe/fields.h"
 
+#include "base/vector.h"
 #include "formula/units.h"
 #include "observe/timetable.h"
 
@@ -24,12 +25,19 @@ static bh_status visit_stop(void *context, int stop, const double *y, bh_error *
 
 static bh_status finish(bh_observer *observer, const bh_ending *ending, bh_error *error)
 {
-    (void)ending, (void)error;
     field_keeper *self = (field_keeper *)observer;
     const bh_problem *problem = self->observers->problem;
     const bh_system *system = problem->system;
+    const double *last = self->observers->latest;
+    if (problem->ripple.count > 0) {
+        double *rippled = BH_NEW(self->observers->arena, double, system->core);
+        BH_TRY(bh_observers_status(self->observers, error));
+        bh_copy(system->core, last, rippled);
+        bh_ripple_add(&problem->ripple, ending->reached, rippled);
+        last = rippled;
+    }
     for (int f = 0; f < system->field_count && !system->ops->record; f++)
-        bh_field_celsius(&system->fields[f], self->observers->latest, self->snapshot->values[f]);
+        bh_field_celsius(&system->fields[f], last, self->snapshot->values[f]);
     double coldest = INFINITY;
     for (int node = 0; node < bh_final_space(problem)->count; node++)
         coldest = fmin(coldest, self->snapshot->values[0][node]);

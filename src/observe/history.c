@@ -1,11 +1,17 @@
-/* Every stride-th sample gets a row, and so does the end of each interval. When the table is full, every other row goes
- * and the stride doubles. */
+/* Every sample gets a row. When the table is full, it is cut into buckets, and of each only the rows stay in which the
+ * maximum or a probe is highest or lowest. So the envelope survives, however many pulses a bucket holds. Half of the
+ * measure by which the buckets are equal is time, which leaves no gaps, and half is the count of rows, which keeps
+ * detail where the solver needed it. */
 #include "observe/history.h"
 
+#include <math.h>
 #include <string.h>
 
 /* A plot has about this many pixels across. With many probes there are fewer rows, to stay within 8 MB. */
 enum { MOST_ROWS = 2000, FEWEST_ROWS = 100, MOST_CELLS = 1000000 };
+
+/* If the extremes of all probes do not fit even with so few buckets, those of the later probes are given up. */
+enum { FEWEST_BUCKETS = 20 };
 
 typedef struct {
     bh_observer base;
@@ -14,21 +20,70 @@ typedef struct {
     bh_energy before, after; /* the balance at the two ends of the step */
     bh_history *history;
     int capacity;
-    long offered, stride;
+    bool *kept; /* per row; scratch */
 } historian;
 
-static double *offer_row(historian *self, bool insist)
+static double cell(const bh_history *history, int row, int column)
+{
+    return bh_history_row(history, row)[column];
+}
+
+static int bucket_of(const bh_history *history, int row, int buckets)
+{
+    int last = history->rows - 1;
+    return (int)(buckets * (cell(history, row, BH_AT_TIME) / cell(history, last, BH_AT_TIME) + (double)row / last) / 2);
+}
+
+static void mark_extremes(historian *self, int first, int end, int column)
+{
+    int lowest = first, highest = first;
+    for (int row = first; row < end; row++) {
+        lowest = cell(self->history, row, column) < cell(self->history, lowest, column) ? row : lowest;
+        highest = cell(self->history, row, column) > cell(self->history, highest, column) ? row : highest;
+    }
+    self->kept[lowest] = self->kept[highest] = true;
+}
+
+/* Marks the rows that stay, for the maximum and so many probes, and returns their number. */
+static int mark_rows(historian *self, int buckets, int probes)
+{
+    const bh_history *history = self->history;
+    int count = 0;
+    for (int row = 0; row < history->rows; row++)
+        self->kept[row] = row == 0 || row == history->rows - 1;
+    for (int first = 0, end = 0; first < history->rows; first = end) {
+        while (end < history->rows && bucket_of(history, end, buckets) == bucket_of(history, first, buckets))
+            end++;
+        mark_extremes(self, first, end, BH_AT_MAXIMUM);
+        for (int probe = 0; probe < probes; probe++)
+            mark_extremes(self, first, end, BH_AT_PROBES + probe);
+    }
+    for (int row = 0; row < history->rows; row++)
+        count += self->kept[row];
+    return count;
+}
+
+/* Leaves at most so many rows, in about as many buckets as that allows. */
+static void thin(historian *self, int most)
 {
     bh_history *history = self->history;
-    if (self->offered++ % self->stride != 0 && !insist)
-        return NULL;
-    if (history->rows == self->capacity) {
-        for (int row = 1; 2 * row < history->rows; row++)
-            memcpy(bh_history_row(history, row), bh_history_row(history, 2 * row), history->columns * sizeof(double));
-        history->rows = (history->rows + 1) / 2;
-        self->stride *= 2;
-    }
-    return bh_history_row(history, history->rows++);
+    int buckets = most, probes = history->columns - BH_AT_PROBES, count = 0;
+    while (mark_rows(self, buckets, probes) > most)
+        if (buckets > FEWEST_BUCKETS)
+            buckets = 3 * buckets / 4;
+        else
+            probes /= 2;
+    for (int row = 0; row < history->rows; row++)
+        if (self->kept[row])
+            memmove(bh_history_row(history, count++), bh_history_row(history, row), history->columns * sizeof(double));
+    history->rows = count;
+}
+
+static double *add_row(historian *self)
+{
+    if (self->history->rows == self->capacity)
+        thin(self, 3 * self->capacity / 4);
+    return bh_history_row(self->history, self->history->rows++);
 }
 
 static bh_status step(bh_observer *observer, const bh_step *taken, bh_error *error)
@@ -46,7 +101,7 @@ static void sample(bh_observer *observer, const bh_step *taken, double t, const 
     (void)y;
     historian *self = (historian *)observer;
     bh_history *history = self->history;
-    double *row = history->newest = taken->jump == 1 ? NULL : offer_row(self, taken->at_switch && t == taken->end);
+    double *row = history->newest = taken->jump == 1 ? NULL : add_row(self);
     if (!row)
         return;
     double share = taken->end > taken->start ? (t - taken->start) / (taken->end - taken->start) : 1;
@@ -67,7 +122,8 @@ bh_status bh_observe_history(bh_observers *observers, const bh_probe_readings *p
     int capacity = bh_clamp(MOST_CELLS / columns, FEWEST_ROWS, MOST_ROWS);
     *history = (bh_history){0, columns, BH_NEW(observers->problem->arena, double, (capacity * columns))};
     historian *self = bh_add_observer(observers, sizeof *self, (bh_observer){.step = step, .sample = sample});
+    bool *kept = BH_NEW(observers->arena, bool, capacity);
     BH_TRY(bh_observers_status(observers, error));
-    *self = (historian){self->base, probes, energy, .history = history, .capacity = capacity, .stride = 1};
+    *self = (historian){self->base, probes, energy, .history = history, .capacity = capacity, .kept = kept};
     return BIOHEAT_OK;
 }

@@ -1,4 +1,4 @@
-/* A run as a table of samples at the solver's own pace, thinned so that their number is bounded. */
+/* A run as a table of samples at the solver's own pace, thinned to its envelope so that their number is bounded. */
 #ifndef BH_HISTORY_H
 #define BH_HISTORY_H
 
@@ -20,7 +20,7 @@ enum {
 typedef struct {
     int rows, columns;
     double *cells;  /* row by row */
-    double *newest; /* the row that the latest sample got; NULL if it was passed over */
+    double *newest; /* the row that the latest sample got; NULL if it got none */
 } bh_history;
 
 /* The cells of one row. */

@@ -15,6 +15,7 @@ typedef struct {
     const bh_step *step;
     double from, to;
     const double *start, *middle, *end;
+    const double *swing; /* while pulses are averaged, how far their ripple goes to each side of these; else NULL */
 } bh_panel;
 
 /* How a run ended. */
@@ -32,7 +33,8 @@ typedef struct bh_observer {
     bh_status (*step)(struct bh_observer *observer, const bh_step *step, bh_error *error);
 
     /* See the step again in detail, once all observers have seen it whole: the state at the middle and the end of each
-     * panel, and then the panel. The start of the run is a sample too, in a step of length zero. An instant after a
+     * panel, and then the panel. A start that is a solution is a sample too, in a step of length zero. While pulses are
+     * averaged, the samples have their ripple, and lie at its crests and troughs and at the end. An instant after a
      * switch is one panel without a sample in its middle. */
     void (*sample)(struct bh_observer *observer, const bh_step *step, double t, const double *y);
     bh_status (*panel)(struct bh_observer *observer, const bh_panel *panel, bh_error *error);
@@ -48,7 +50,8 @@ typedef struct {
     bh_arena *arena; /* for their working data, which is not needed once they have finished */
     const bh_problem *problem;
     bh_observer *first, *last;
-    const double *latest; /* the core of the state at the last sample; kept by panels.c */
+    const double *latest; /* the core of the state at the end of the last panel; kept by panels.c */
+    double lift;          /* a bound on the ripple in the latest sample */
 } bh_observers;
 
 /* Appends an observer of `size` zeroed bytes that start with these hooks, and returns it; NULL if memory ran out. */

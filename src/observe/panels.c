@@ -19,6 +19,7 @@ typedef struct {
     bh_observers *observers;
     bool is_cheap;
     double *start, *middle, *end;
+    double *swing, *rippled, *times; /* scratch, if pulses are averaged */
 } walker;
 
 static bh_status begin(bh_observer *observer, const bh_state *state, bh_error *error)
@@ -34,16 +35,35 @@ static bh_status begin(bh_observer *observer, const bh_state *state, bh_error *e
     return BIOHEAT_OK;
 }
 
+static bh_status sample_ripple(walker *self, const bh_step *step, double from, double to, bh_error *error)
+{
+    const bh_ripple *ripple = &self->observers->problem->ripple;
+    int count = bh_ripple_extremes(ripple, from, to, self->times);
+    self->times[count++] = to;
+    for (int i = 0; i < count; i++) {
+        BH_TRY(bh_step_interpolate(step, self->times[i], self->rippled, error));
+        self->observers->lift = bh_ripple_add(ripple, self->times[i], self->rippled);
+        bh_observers_sample(self->observers, step, self->times[i], self->rippled);
+    }
+    self->observers->lift = 0;
+    return BIOHEAT_OK;
+}
+
 static bh_status cross_panel(walker *self, const bh_step *step, double from, double to, bh_error *error)
 {
     double middle = from + (to - from) / 2, *used = self->start;
     BH_TRY(bh_step_interpolate(step, middle, self->middle, error));
     BH_TRY(bh_step_interpolate(step, to, self->end, error));
-    if (!step->jump)
-        bh_observers_sample(self->observers, step, middle, self->middle);
-    bh_observers_sample(self->observers, step, to, self->end);
-    BH_TRY(
-        bh_observers_panel(self->observers, &(bh_panel){step, from, to, self->start, self->middle, self->end}, error));
+    bool ripples = bh_ripple_swing(&self->observers->problem->ripple, middle, self->swing);
+    if (ripples) {
+        BH_TRY(sample_ripple(self, step, from, to, error));
+    } else {
+        if (!step->jump)
+            bh_observers_sample(self->observers, step, middle, self->middle);
+        bh_observers_sample(self->observers, step, to, self->end);
+    }
+    bh_panel panel = {step, from, to, self->start, self->middle, self->end, ripples ? self->swing : NULL};
+    BH_TRY(bh_observers_panel(self->observers, &panel, error));
     self->observers->latest = self->start = self->end;
     self->end = used;
     return BIOHEAT_OK;
@@ -83,5 +103,10 @@ bh_status bh_observe_panels(bh_observers *observers, bh_error *error)
     self->start = BH_NEW(observers->arena, double, n);
     self->middle = BH_NEW(observers->arena, double, n);
     self->end = BH_NEW(observers->arena, double, n);
+    if (observers->problem->ripple.count > 0) {
+        self->swing = BH_NEW(observers->arena, double, n);
+        self->rippled = BH_NEW(observers->arena, double, n);
+        self->times = BH_NEW(observers->arena, double, BH_EXTREMES_PER_TRAIN * observers->problem->ripple.count + 1);
+    }
     return bh_observers_status(observers, error);
 }

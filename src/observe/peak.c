@@ -19,6 +19,7 @@ static const double ERROR_PER_TAIL = 3;
 
 typedef struct {
     bh_observer base;
+    const bh_observers *observers;
     const bh_problem *problem;
     const bh_resolution *resolution;
     bh_history *history;
@@ -28,6 +29,12 @@ typedef struct {
     double maxima[3]; /* at the last three samples, the latest last */
     double *y;        /* scratch */
 } peak_tracker;
+
+/* The ceiling is that of the mean, so a ripple comes on top, with room for its crest between the nodes. */
+static double ceiling_now(const peak_tracker *self)
+{
+    return self->ceiling + 2 * self->observers->lift;
+}
 
 /* The maximum in Celsius. It is sought between the nodes if it is wanted exactly or could be the peak. */
 static double track(peak_tracker *self, double t, const double *y, bool exactly)
@@ -43,7 +50,7 @@ static double track(peak_tracker *self, double t, const double *y, bool exactly)
     bh_system_place(system, t, found.x);
     if (found.temperature > self->peak->temperature + HIGHER)
         *self->peak = found;
-    found.temperature = fmin(found.temperature, self->ceiling);
+    found.temperature = fmin(found.temperature, ceiling_now(self));
     if (found.temperature > self->bounded.temperature + HIGHER)
         self->bounded = found;
     return maximum;
@@ -59,7 +66,7 @@ static void sample(bh_observer *observer, const bh_step *step, double t, const d
     self->maxima[2] = track(self, t, y, row != NULL);
     if (row) {
         row[BH_AT_MAXIMUM] = self->maxima[2];
-        row[BH_AT_CEILING] = self->ceiling;
+        row[BH_AT_CEILING] = ceiling_now(self);
     }
 }
 
@@ -69,7 +76,7 @@ static bh_status inspect_crest(bh_observer *observer, const bh_panel *panel, bh_
     peak_tracker *self = (peak_tracker *)observer;
     const double *m = self->maxima;
     double curvature = m[0] - 2 * m[1] + m[2], offset = (m[0] - m[2]) / (2 * curvature);
-    bool crests = !panel->step->jump && curvature < -LEAST_BEND && fabs(offset) < 1;
+    bool crests = !panel->step->jump && !panel->swing && curvature < -LEAST_BEND && fabs(offset) < 1;
     if (!(crests && m[1] - curvature * offset * offset / 2 > self->bounded.temperature))
         return BIOHEAT_OK;
     double t = panel->from + (panel->to - panel->from) * (1 + offset) / 2;
@@ -110,6 +117,7 @@ bh_status bh_observe_peak(bh_observers *observers, const bh_energy *energy, cons
     double *y = BH_NEW(observers->arena, double, observers->problem->system->core);
     BH_TRY(bh_observers_status(observers, error));
     *peak = (bh_peak){-INFINITY};
-    *self = (peak_tracker){self->base, observers->problem, resolution, history, peak, .bounded = *peak, .y = y};
+    *self =
+        (peak_tracker){self->base, observers, observers->problem, resolution, history, peak, .bounded = *peak, .y = y};
     return bh_observe_ceiling(observers, energy, &self->ceiling, error);
 }

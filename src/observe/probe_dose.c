@@ -27,6 +27,13 @@ static void note_crossing(double *when, double level, double before, double afte
         *when = t + (before >= level ? 0 : length * (level - before) / (after - before));
 }
 
+static void expose(bh_probe_dose *dose, const bh_arrhenius *arrhenius, double celsius, double seconds)
+{
+    dose->cem43 += seconds / 60 * bh_cem43_rate(celsius);
+    if (arrhenius)
+        dose->arrhenius += seconds * exp(fmin(bh_log_damage_rate(arrhenius, celsius), LARGEST_LOGARITHM));
+}
+
 static void advance_probe(probe_dosimeter *self, int probe, double t, double length, const double celsius[3])
 {
     const bh_scenario *scenario = self->scenario;
@@ -34,19 +41,22 @@ static void advance_probe(probe_dosimeter *self, int probe, double t, double len
     bh_probe_dose *out = &self->doses[probe];
     double slope = 4 * celsius[1] - 3 * celsius[0] - celsius[2], bend = 2 * (celsius[0] - 2 * celsius[1] + celsius[2]);
     int pieces = 1 + (int)fmin(MOST_PIECES - 1, PIECES_PER_KELVIN * (fabs(slope) + fabs(bend)));
-    double short_length = length / pieces;
+    double short_length = length / pieces, swing = self->probes->swing[probe];
     for (int piece = 0; piece < pieces; piece++) {
         double dose = out->cem43, damage = out->arrhenius, ends[3];
         for (int k = 0; k < 3; k++) {
             double s = (piece + k / 2.0) / pieces, seconds = short_length * (k == 1 ? 4 : 1) / 6;
             ends[k] = celsius[0] + s * (slope + s * bend);
-            out->cem43 += seconds / 60 * bh_cem43_rate(ends[k]);
-            if (arrhenius)
-                out->arrhenius += seconds * exp(fmin(bh_log_damage_rate(arrhenius, ends[k]), LARGEST_LOGARITHM));
+            if (swing > 0) {
+                expose(out, arrhenius, ends[k] - BH_RIPPLE_GAUSS_POINT * swing, seconds / 2);
+                expose(out, arrhenius, ends[k] + BH_RIPPLE_GAUSS_POINT * swing, seconds / 2);
+            } else {
+                expose(out, arrhenius, ends[k], seconds);
+            }
         }
         double from = t + piece * short_length;
-        note_crossing(&out->time_to_threshold, scenario->probes.items[probe].threshold, ends[0], ends[2], from,
-                      short_length);
+        note_crossing(&out->time_to_threshold, scenario->probes.items[probe].threshold, ends[0] + swing,
+                      ends[2] + swing, from, short_length);
         note_crossing(&out->time_to_lesion, scenario->dose.cem43_threshold, dose, out->cem43, from, short_length);
         note_crossing(&out->time_to_damage, scenario->dose.damage_threshold, damage, out->arrhenius, from,
                       short_length);

@@ -88,6 +88,22 @@ static void sample(bh_observer *observer, const bh_step *step, double t, const d
         latest[i] += bh_tissue(system)->reference;
 }
 
+/* The samples of a ripple are not those of the panel, which is therefore read anew. */
+static bh_status read_panel(bh_observer *observer, const bh_panel *panel, bh_error *error)
+{
+    (void)error;
+    probe_reader *self = (probe_reader *)observer;
+    const bh_system *system = self->problem->system;
+    const double *states[] = {panel->start, panel->middle, panel->end};
+    for (int i = 0; i < self->problem->scenario->probes.count; i++) {
+        for (int k = 0; k < BH_LENGTH(states) && panel->swing; k++)
+            self->readings->recent[k][i] = read_celsius(system, &self->tissue[i], states[k]);
+        self->readings->swing[i] =
+            panel->swing ? fabs(bh_sum(system->communicator, bh_functional_of(&self->tissue[i], panel->swing))) : 0;
+    }
+    return BIOHEAT_OK;
+}
+
 static int compare_arrivals(const void *a, const void *b)
 {
     double difference = ((const arrival *)a)->t - ((const arrival *)b)->t;
@@ -130,10 +146,11 @@ bh_status bh_observe_probes(bh_observers *observers, bh_probe_readings *readings
     const bh_numbers *outputs = &problem->scenario->time.outputs;
     bh_arena *arena = observers->arena;
     int count = problem->scenario->probes.count;
-    *readings = (bh_probe_readings){.series = BH_NEW(problem->arena, bh_probe_series, count)};
+    *readings = (bh_probe_readings){.series = BH_NEW(problem->arena, bh_probe_series, count),
+                                    .swing = BH_NEW(arena, double, count)};
     for (int i = 0; i < BH_LENGTH(readings->recent); i++)
         readings->recent[i] = BH_NEW(arena, double, count);
-    probe_reader *self = bh_add_observer(observers, sizeof *self, (bh_observer){.sample = sample});
+    probe_reader *self = bh_add_observer(observers, sizeof *self, (bh_observer){.sample = sample, .panel = read_panel});
     bh_functional *tissue = BH_NEW(arena, bh_functional, count), *blood = BH_NEW(arena, bh_functional, count);
     BH_TRY(bh_observers_status(observers, error));
     *self = (probe_reader){self->base, problem, readings, {outputs->items, outputs->count, .visit = visit, self},

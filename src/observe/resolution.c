@@ -121,7 +121,9 @@ static bh_status finish(bh_observer *observer, const bh_ending *ending, bh_error
     inspector *self = (inspector *)observer;
     const bh_system *system = self->problem->system;
     bh_resolution *resolution = self->resolution;
-    bh_misfit misfit = system->ops->input_misfit ? system->ops->input_misfit(system) : (bh_misfit){0};
+    bh_misfit misfit = {0};
+    if (system->ops->input_misfit)
+        BH_TRY(system->ops->input_misfit(system, &misfit, error));
     bh_share_largest(system->communicator, self->worst.tail, &self->worst, sizeof self->worst);
     resolution->worst = self->worst.tail;
     resolution->change = bh_maximum(system->communicator, resolution->change);

@@ -7,6 +7,7 @@ static const double SAME_TIME = 1e-12;
 typedef struct {
     bh_observer base;
     bh_timetable *timetable;
+    const bh_ripple *ripple;
     double *y;
 } visitor;
 
@@ -25,6 +26,7 @@ static bh_status step(bh_observer *observer, const bh_step *taken, bh_error *err
     double covered = taken->end * (taken->at_switch ? 1 + SAME_TIME : 1);
     while (table->next < table->count && table->times[table->next] <= covered) {
         BH_TRY(bh_step_interpolate(taken, table->times[table->next], self->y, error));
+        bh_ripple_add(self->ripple, table->times[table->next], self->y);
         BH_TRY(table->visit(table->context, table->next++, self->y, error));
     }
     return BIOHEAT_OK;
@@ -41,6 +43,6 @@ bh_status bh_observe_timetable(bh_observers *observers, bh_timetable *timetable,
     visitor *self = bh_add_observer(observers, sizeof *self, hooks);
     double *y = BH_NEW(observers->arena, double, system->core);
     BH_TRY(bh_observers_status(observers, error));
-    *self = (visitor){self->base, timetable, y};
+    *self = (visitor){self->base, timetable, &observers->problem->ripple, y};
     return BIOHEAT_OK;
 }

@@ -3,6 +3,7 @@
 #include "output/describe.h"
 
 #include <math.h>
+#include <string.h>
 
 /* Longer lists of segments and of probes are cut short, so that the text stays readable. */
 enum { MOST_SEGMENTS = 12, MOST_PROBES = 8 };
@@ -59,8 +60,8 @@ static void describe_region(const bh_scenario *scenario, const bh_region *region
     describe_value("k", &material->conductivity[bh_axis_across(scenario, -1)], "W/m/K", out);
     describe_value("rho", &material->density, "kg/m^3", out);
     describe_value("c", &material->specific_heat, "J/kg/K", out);
-    if (material->perfusion.value.variables || material->perfusion.value.constant > 0)
-        describe_value("perfusion", &material->perfusion.value, perfusion_units[material->perfusion.basis], out);
+    if (material->perfusion.variables || material->perfusion.constant > 0)
+        describe_value("perfusion", &material->perfusion, perfusion_units[material->perfusion.basis], out);
     if (material->flux_lag + material->gradient_lag > 0)
         bh_append(out, ", lags %g s and %g s", material->flux_lag, material->gradient_lag);
     if (material->porous.node)
@@ -79,8 +80,9 @@ static void describe_extent(const bh_scenario *scenario, const bh_range *box, co
                       scenario->axis_names[axis], 1e3 * box[axis].low, 1e3 * box[axis].high);
     if (window->during.given)
         bh_append(out, ", from %g to %g s", window->during.low, window->during.high);
-    if (window->repeat.node)
-        bh_append(out, ", %d times every %g s", window->repeat.count, window->repeat.period);
+    for (int i = 0; i < window->repeats.count; i++)
+        bh_append(out, ", %s%d times every %g s", i ? "and that " : "", window->repeats.items[i].count,
+                  window->repeats.items[i].period);
     bh_append(out, "\n");
 }
 
@@ -94,7 +96,12 @@ static void describe_source(const bh_scenario *scenario, const bh_heat_source *s
     bh_append(out, "source      %s", kinds[source->type].name);
     if (source->region)
         bh_append(out, " of %s", source->region->name);
-    describe_value(kinds[source->type].strength, &source->strength, kinds[source->type].unit, out);
+    if (source->has_total)
+        describe_value("total", &source->total, "W", out);
+    else if (source->strength.basis == BH_HEAT_PER_MASS)
+        describe_value("sar", &source->strength, "W/kg", out);
+    else
+        describe_value(kinds[source->type].strength, &source->strength, kinds[source->type].unit, out);
     describe_extent(scenario, source->box, &source->window, out);
 }
 
@@ -118,6 +125,42 @@ static void describe_vessel(const bh_scenario *scenario, const bh_vessel *vessel
               1e3 * vessel->mean_velocity, scenario->axis_names[vessel->axis]);
 }
 
+static void describe_pulses(const bh_problem *problem, bh_text *out)
+{
+    for (int i = 0; i < problem->ripple.count; i++) {
+        const bh_train *train = &problem->ripple.trains[i];
+        bh_append(
+            out,
+            "pulses      of source %d are averaged over %g s, with their ripple added; the error is below %.2g K\n",
+            (int)(train->source - problem->scenario->sources.items) + 1, train->average->period, train->error_bound);
+    }
+}
+
+void bh_describe_values(const bh_scenario *scenario, bh_text *out)
+{
+    bh_names names = {{scenario->axis_names[0], scenario->axis_names[1], scenario->axis_names[2], "t", "T", "damage"}};
+    for (int i = 0; i < scenario->parameters.count; i++) {
+        const bh_constant *parameter = &scenario->parameters.items[i];
+        bh_append(out, "value       parameters.%s = %.10g%s%s\n", parameter->name, parameter->understood,
+                  *parameter->unit.text ? " " : "", parameter->unit.text);
+    }
+    for (const bh_understood *item = scenario->understood; item; item = item->next) {
+        const bh_value *value = &item->value;
+        bh_append(out, "value       %s = ", bh_node_path(item->node).text);
+        if (value->kind == BH_FORMULA)
+            bh_formula_print(&value->formula, &names, out);
+        else if (value->kind == BH_TABLE)
+            bh_append(out, "%d rows in %s from %g to %g, starting at %g", value->table.rows,
+                      names.variables[__builtin_ctz(value->variables)], value->table.points[0],
+                      value->table.points[value->table.rows - 1], value->table.values[0]);
+        else
+            bh_append(out, "%.10g", value->constant);
+        if (strcmp(item->unit, "1") != 0)
+            bh_append(out, "%s %s", value->kind == BH_FORMULA ? ", in" : "", item->unit);
+        bh_append(out, "\n");
+    }
+}
+
 void bh_describe_problem(const bh_problem *problem, bh_text *out)
 {
     const bh_scenario *scenario = problem->scenario;
@@ -128,7 +171,8 @@ void bh_describe_problem(const bh_problem *problem, bh_text *out)
     bh_append(out, "\n");
     for (int i = 0; i < scenario->parameters.count; i++)
         bh_append(out, "%s%s = %g%s", i ? "" : "parameters  ", scenario->parameters.items[i].name,
-                  scenario->parameters.items[i].value, i + 1 < scenario->parameters.count ? ", " : " (SI, Celsius)\n");
+                  scenario->parameters.items[i].understood,
+                  i + 1 < scenario->parameters.count ? ", " : " (SI, Celsius)\n");
     for (int axis = 0; axis < BH_AXES; axis++)
         if (scenario->axis_names[axis])
             describe_axis(bh_final_space(problem), axis, out);
@@ -140,6 +184,7 @@ void bh_describe_problem(const bh_problem *problem, bh_text *out)
         describe_boundary(scenario, &scenario->boundaries.items[i], out);
     for (int i = 0; i < scenario->vessels.count; i++)
         describe_vessel(scenario, &scenario->vessels.items[i], out);
+    describe_pulses(problem, out);
     bh_append(out, "size        %ld unknowns in %d blocks\n", bh_system_unknowns(problem->system),
               bh_tissue(problem->system)->space->tile_count);
     bh_append(out, "solver      %s with %s, rtol %g, atol %g K\n", bh_integrator_name(scenario),
@@ -198,6 +243,7 @@ void bh_describe_result(const bh_result *result, bh_text *out)
     if (isfinite(result->accuracy.estimate))
         bh_append(out, "accuracy    estimated %.2g K, asked %g K, after %d refinements\n", result->accuracy.estimate,
                   scenario->solver.accuracy, result->accuracy.refinements);
+    describe_pulses(&result->problem, out);
     bh_append(out, "energy      balanced to %.1e\n", result->energy.imbalance);
     bh_append(out, "solver      %s with %s: %ld unknowns, %ld steps, %ld factorizations, %.3g s\n",
               bh_integrator_name(scenario), bh_linear_names[result->problem.system->linear], result->unknowns,

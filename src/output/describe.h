@@ -20,4 +20,7 @@ int bh_volume_dimensions(const bh_scenario *scenario);
 /* The unit in which volumes of this grid are shown, and the factor from SI to it. */
 const char *bh_volume_unit(const bh_scenario *scenario, double *factor);
 
+/* Appends one line for each parameter and each quantity of the file, as it was understood. */
+void bh_describe_values(const bh_scenario *scenario, bh_text *out);
+
 #endif

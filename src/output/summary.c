@@ -163,6 +163,21 @@ static void put_accuracy(bh_arena *arena, json_t *accuracy, const bh_result *res
     bh_json_put(arena, accuracy, "refinements", json_integer(result->accuracy.refinements));
 }
 
+static void put_pulses(bh_arena *arena, json_t *pulses, const bh_problem *problem)
+{
+    bh_json_put(arena, pulses, "averaged", json_boolean(problem->ripple.count > 0));
+    bh_json_put_number(arena, pulses, "error_bound", bh_ripple_error(&problem->ripple));
+    json_t *sources = put_object(arena, pulses, "sources");
+    for (int i = 0; i < problem->ripple.count; i++) {
+        const bh_train *train = &problem->ripple.trains[i];
+        const char *number = bh_format(arena, "%d", (int)(train->source - problem->scenario->sources.items));
+        json_t *source = put_object(arena, sources, number ? number : "");
+        bh_json_put_number(arena, source, "period", train->average->period);
+        bh_json_put_number(arena, source, "duty", train->average->duty);
+        bh_json_put_number(arena, source, "error_bound", train->error_bound);
+    }
+}
+
 static void put_solver(bh_arena *arena, json_t *solver, const bh_result *result)
 {
     const bh_statistics *work = &result->statistics;
@@ -204,7 +219,8 @@ json_t *bh_summarize(bh_arena *arena, const bh_result *result)
         bh_json_put_number(arena, root, "reached", result->ending.reached);
     json_t *parameters = put_object(arena, root, "parameters");
     for (int i = 0; i < scenario->parameters.count; i++)
-        bh_json_put_number(arena, parameters, scenario->parameters.items[i].name, scenario->parameters.items[i].value);
+        bh_json_put_number(arena, parameters, scenario->parameters.items[i].name,
+                           scenario->parameters.items[i].understood);
     bh_json_put_numbers(arena, root, "times", scenario->time.outputs.items,
                         result->problem.system->clock.is_time ? result->probes.time_count : 0);
     put_probes(arena, put_object(arena, root, "probes"), result);
@@ -221,6 +237,8 @@ json_t *bh_summarize(bh_arena *arena, const bh_result *result)
     put_resolution(arena, put_object(arena, root, "resolution"), result);
     if (scenario->solver.accuracy != 0)
         put_accuracy(arena, put_object(arena, root, "accuracy"), result);
+    if (result->problem.ripple.count > 0)
+        put_pulses(arena, put_object(arena, root, "pulses"), &result->problem);
     put_solver(arena, put_object(arena, root, "solver"), result);
     bh_json_put_warnings(arena, root, result->problem.warnings);
     return root;

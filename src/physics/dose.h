@@ -22,4 +22,8 @@ typedef struct {
 void bh_add_cem43(const bh_exposure *exposure, double *cem43);
 void bh_add_damage(const bh_exposure *exposure, const bh_arrhenius *arrhenius, double *damage);
 
+/* A ripple rises and falls at even rates, so it spends equal time at each level within its swing. The mean of a rate
+ * over it is therefore that at the two Gauss points, this share of the swing to each side. */
+#define BH_RIPPLE_GAUSS_POINT 0.57735026918962576
+
 #endif

@@ -44,3 +44,15 @@ bh_status bh_evaluate(const bh_scenario *scenario, const bh_node *owner, const b
     return bh_fail(error, BIOHEAT_SOLVER_FAILED, "%s: a formula gives the impossible value %g at %s; correct it there",
                    bh_node_place(owner, NULL).text, *result, bh_where(scenario, point).text);
 }
+
+bh_status bh_evaluate_points(const bh_scenario *scenario, const bh_node *owner, const bh_value *value,
+                             const bh_points *points, double *results, bh_error *error)
+{
+    bh_value_at_points(value, points, results);
+    for (int i = 0; i < points->count; i++)
+        if (!isfinite(results[i])) {
+            bh_point point = bh_point_of(points, i);
+            BH_TRY(bh_evaluate(scenario, owner, value, &point, -INFINITY, &results[i], error));
+        }
+    return BIOHEAT_OK;
+}

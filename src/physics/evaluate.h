@@ -18,4 +18,8 @@ unsigned bh_variables_of(const bh_scenario *scenario, const bh_value *value);
 bh_status bh_evaluate(const bh_scenario *scenario, const bh_node *owner, const bh_value *value, const bh_point *point,
                       double least, double *result, bh_error *error);
 
+/* The same at many points, where any finite value will do. */
+bh_status bh_evaluate_points(const bh_scenario *scenario, const bh_node *owner, const bh_value *value,
+                             const bh_points *points, double *results, bh_error *error);
+
 #endif

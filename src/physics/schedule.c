@@ -45,49 +45,67 @@ bool bh_is_active(const bh_schedule *schedule, const bh_range *box, const bh_win
     return x >= box[axis].low && x <= box[axis].high;
 }
 
-/* The first value beyond t at which a source or boundary starts or stops acting. */
-static double next_of_extent(const bh_scenario *scenario, const bh_range *box, const bh_window *window, double t)
+/* The mean that stands for the pulses of this source; NULL if there is none. */
+static const bh_average *average_of(const bh_schedule *schedule, int source)
 {
+    return schedule->averages && source >= 0 && schedule->averages[source].levels > 0 ? &schedule->averages[source]
+                                                                                      : NULL;
+}
+
+double bh_source_weight(const bh_schedule *schedule, int source)
+{
+    const bh_heat_source *given = &schedule->scenario->sources.items[source];
+    const bh_average *average = average_of(schedule, source);
+    if (schedule->settling)
+        return 0;
+    return average ? bh_average_weight(average, schedule->midpoint)
+                   : bh_is_active(schedule, given->box, &given->window);
+}
+
+bool bh_driver_acts(const bh_schedule *schedule, const bh_driver *driver)
+{
+    return driver->source >= 0 ? bh_source_weight(schedule, driver->source) > 0
+                               : bh_is_active(schedule, driver->box, &driver->window);
+}
+
+double bh_count_switches(const bh_schedule *schedule, const bh_driver *driver)
+{
+    const bh_average *average = average_of(schedule, driver->source);
+    const bh_window *window = average ? &average->cells : &driver->window;
+    return 2 * (bh_pulses_until(window, schedule->scenario->time.end) - bh_pulses_until(window, 0)) +
+           driver->value->switches.count;
+}
+
+/* The first value beyond t at which a source or boundary starts or stops acting. */
+static double next_of_extent(const bh_schedule *schedule, const bh_driver *driver, double t)
+{
+    const bh_scenario *scenario = schedule->scenario;
+    const bh_average *average = average_of(schedule, driver->source);
     int axis = scenario->march_axis;
     if (axis < 0)
-        return bh_window_next_switch(window, t);
-    double a = bh_march_distance(scenario, box[axis].low), b = bh_march_distance(scenario, box[axis].high);
+        return average ? bh_average_next_switch(average, t) : bh_window_next_switch(&driver->window, t);
+    double a = bh_march_distance(scenario, driver->box[axis].low),
+           b = bh_march_distance(scenario, driver->box[axis].high);
     return fmin(a > t ? a : INFINITY, b > t ? b : INFINITY);
 }
 
-/* The next of the points at which a table or formula switches. A single row of a table is only a kink, and counts if
- * `kinks` is set; two rows at one point make a jump. */
-static double next_of_points(const bh_scenario *scenario, const bh_value *value, double t, bool kinks)
-{
-    const bh_table *table = &value->table;
-    bool in_time = scenario->march_axis < 0;
-    int next = bh_count_up_to(table->points, table->rows, in_time ? t : bh_march_coordinate(scenario, t));
-    int after = next + 1;
-    if (scenario->march_backwards) {
-        next--;
-        after = next - 1;
-    }
-    if (next < 0 || next == table->rows)
-        return INFINITY;
-    bool is_double = after >= 0 && after < table->rows && table->points[after] == table->points[next];
-    if (!kinks && value->kind == BH_TABLE && !is_double)
-        return INFINITY;
-    return in_time ? table->points[next] : fmax(t, bh_march_distance(scenario, table->points[next]));
-}
-
-/* A table or formula has switches only in the variable that t runs along. Noise jumps at the end of each interval. */
+/* The next switch of a table or formula, if it is a jump or `kinks` is set. Noise jumps at the end of each interval. */
 static double next_of_value(const bh_scenario *scenario, const bh_value *value, double t, bool kinks)
 {
-    unsigned running = scenario->march_axis < 0 ? BH_OF_TIME : 1U << scenario->march_axis;
-    if (value->switching == running)
-        return next_of_points(scenario, value, t, kinks);
+    const bh_switches *switches = &value->switches;
+    bool in_time = scenario->march_axis < 0;
     if (value->kind == BH_NOISE)
         return (floor(t / value->noise.interval) + 1) * value->noise.interval;
-    return INFINITY;
+    int next = bh_count_up_to(switches->points, switches->count, in_time ? t : bh_march_coordinate(scenario, t)) -
+               scenario->march_backwards;
+    if (next < 0 || next == switches->count || !(kinks || switches->jumps[next]))
+        return INFINITY;
+    return in_time ? switches->points[next] : fmax(t, bh_march_distance(scenario, switches->points[next]));
 }
 
-static double next_switch(const bh_scenario *scenario, double t, bool kinks)
+static double next_switch(const bh_schedule *schedule, double t, bool kinks)
 {
+    const bh_scenario *scenario = schedule->scenario;
     double end = bh_span(scenario), next = end;
 
     /* The search starts just beyond t, so that it does not find the same switch again. A distance is a difference of
@@ -95,18 +113,17 @@ static double next_switch(const bh_scenario *scenario, double t, bool kinks)
     t += SAME_SWITCH * (scenario->march_axis < 0 ? t : end);
     for (int i = 0; i < scenario->drivers.count; i++) {
         const bh_driver *driver = &scenario->drivers.items[i];
-        next = fmin(next, next_of_extent(scenario, driver->box, &driver->window, t));
-        next = fmin(next, next_of_value(scenario, driver->value, t, kinks));
+        next = fmin(next, fmin(next_of_extent(schedule, driver, t), next_of_value(scenario, driver->value, t, kinks)));
     }
     return next > end * (1 - SAME_SWITCH) ? end : next;
 }
 
-double bh_next_switch(const bh_scenario *scenario, double t)
+double bh_next_switch(const bh_schedule *schedule, double t)
 {
-    return next_switch(scenario, t, true);
+    return next_switch(schedule, t, true);
 }
 
-bool bh_jumps_next(const bh_scenario *scenario, double t)
+bool bh_jumps_next(const bh_schedule *schedule, double t)
 {
-    return next_switch(scenario, t, false) <= next_switch(scenario, t, true) * (1 + SAME_SWITCH);
+    return next_switch(schedule, t, false) <= next_switch(schedule, t, true) * (1 + SAME_SWITCH);
 }

@@ -4,12 +4,13 @@
 #ifndef BH_SCHEDULE_H
 #define BH_SCHEDULE_H
 
-#include "scenario/scenario.h"
+#include "physics/average.h"
 
 /* The interval that a discretization is in. Its midpoint decides what acts, so a switch belongs to both of its sides.
  */
-typedef struct {
+typedef struct bh_schedule {
     const bh_scenario *scenario;
+    bh_average *averages; /* per source; NULL if all pulses are resolved */
     double midpoint, half_width;
     bool settling; /* the steady start is being sought: no sources, no windows, no pulse and no damage */
 } bh_schedule;
@@ -18,13 +19,23 @@ typedef struct {
 double bh_span(const bh_scenario *scenario);
 
 /* The first switch of a source, boundary or table after t, or else the end of the run. */
-double bh_next_switch(const bh_scenario *scenario, double t);
+double bh_next_switch(const bh_schedule *schedule, double t);
 
 /* Whether anything may jump at that switch, and not only change its slope. */
-bool bh_jumps_next(const bh_scenario *scenario, double t);
+bool bh_jumps_next(const bh_schedule *schedule, double t);
 
 /* Whether a source or boundary with this box and this window acts in the current interval. */
 bool bh_is_active(const bh_schedule *schedule, const bh_range *box, const bh_window *window);
+
+/* The share of its strength with which a source acts in the current interval: 0 or 1, unless its pulses are averaged.
+ */
+double bh_source_weight(const bh_schedule *schedule, int source);
+
+/* Whether the source, boundary or vessel of this driver acts at all in the current interval. */
+bool bh_driver_acts(const bh_schedule *schedule, const bh_driver *driver);
+
+/* How often the driver switches in the whole run; noise does not count. */
+double bh_count_switches(const bh_schedule *schedule, const bh_driver *driver);
 
 /* In a march, the coordinate at the distance t from the inlet, and the reverse. */
 double bh_march_coordinate(const bh_scenario *scenario, double t);

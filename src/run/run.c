@@ -8,6 +8,7 @@
 #include "output/report.h"
 #include "output/tables.h"
 #include "output/vtk.h"
+#include "run/pulses.h"
 #include "scenario/read.h"
 
 #include <math.h>
@@ -31,6 +32,7 @@ bh_status bh_prepare(bh_arena *arena, const bh_node *document, bh_result **resul
     problem.warnings->arena = arena;
     BH_TRY(bh_scenario_read(arena, document, scenario, problem.warnings, error));
     BH_TRY(bh_blocks_create(arena, scenario, problem.warnings, &problem.system, error));
+    BH_TRY(bh_plan_pulses(&problem, error));
     BH_TRY(bh_result_create(&problem, result, error));
     (*result)->seconds = bh_seconds() - start;
     return BIOHEAT_OK;

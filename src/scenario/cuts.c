@@ -11,6 +11,9 @@ enum { MAX_CUTS = 64 };
 /* A march keeps its whole cross-section at each station, so their number bounds its memory. */
 enum { MAX_STATIONS = 50000 };
 
+/* A jump counts if it shows in any state up to these. */
+static const double HOTTEST = 1000, MOST_DAMAGE = 1e6;
+
 /* Keeps one cut past the limit, to show that there are too many. */
 static void add_cut(bh_numbers *cuts, double x)
 {
@@ -21,24 +24,22 @@ static void add_cut(bh_numbers *cuts, double x)
         cuts->items[cuts->count++] = x;
 }
 
-static bh_status cut_by(bh_reader *reader, int axis, const bh_value *value, const bh_node *owner)
+static bh_status cut_by(bh_reader *reader, int axis, const bh_value *value)
 {
     bh_scenario *scenario = reader->scenario;
     if (!(value->variables & 1U << axis))
         return BIOHEAT_OK;
-    bh_range range = bh_whole_axis(scenario, axis);
-    bh_switch_search along = {.variable = axis, .low = range.low, .high = range.high, .only_jumps = true};
-    bh_value found = *value;
-    if (value->kind == BH_FORMULA)
-        BH_TRY(bh_blame(bh_find_switches(reader->arena, &found, &reader->scope, &along, reader->error), owner,
-                        reader->error));
-    const double *points = found.table.points;
-    for (int i = 0; i < found.table.rows; i++) {
-        /* A formula jumps at each switch that was found, and a table where two rows share a point. */
-        bool jumps = value->kind == BH_FORMULA || (i > 0 && points[i] == points[i - 1]);
-        if (jumps && points[i] > range.low && points[i] < range.high)
-            add_cut(&scenario->grid.axes[axis].cuts, points[i]);
-    }
+    bh_switch_search search = {axis, bh_grid_box(scenario), MAX_CUTS + 2, .only_jumps = true};
+    bh_bounds range = search.box.ranges[axis];
+    bh_switches found;
+    search.box.ranges[BH_TIME].high = scenario->time.end;
+    search.box.ranges[BH_CELSIUS] = (bh_bounds){-BH_ZERO_CELSIUS, HOTTEST};
+    search.box.ranges[BH_DAMAGE].high = MOST_DAMAGE;
+    BH_TRY(bh_find_switches(reader->arena, value, &search, &found, reader->error));
+    double tolerance = bh_axis_tolerance(scenario, axis);
+    for (int i = 0; i < found.count; i++)
+        if (found.points[i] > range.low + tolerance && found.points[i] < range.high - tolerance)
+            add_cut(&scenario->grid.axes[axis].cuts, found.points[i]);
     return BIOHEAT_OK;
 }
 
@@ -49,11 +50,11 @@ static bh_status cut_axis(bh_reader *reader, int axis)
     for (const bh_region *r = scenario->regions.items; r < scenario->regions.items + scenario->regions.count; r++) {
         bh_material_values(r->material, values);
         for (int k = 0; k < BH_PROPERTIES; k++)
-            BH_TRY(cut_by(reader, axis, values[k], r->material->node));
+            BH_TRY(cut_by(reader, axis, values[k]));
     }
     for (const bh_driver *d = scenario->drivers.items; d < scenario->drivers.items + scenario->drivers.count; d++)
-        BH_TRY(cut_by(reader, axis, d->value, d->owner));
-    return cut_by(reader, axis, &scenario->initial.temperature.value, scenario->initial.node);
+        BH_TRY(cut_by(reader, axis, d->value));
+    return cut_by(reader, axis, &scenario->initial.temperature.value);
 }
 
 /* A march keeps its field at the stations only, so each point of a line or slice gets one. */

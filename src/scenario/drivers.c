@@ -1,15 +1,18 @@
-/* A source gives its strength, a boundary its value, coefficient and ambient, and a vessel its inlet temperature. */
+/* A source gives its strength and its total, a boundary its value, coefficient and ambient, and a vessel its inlet
+ * temperature. */
 #include "scenario/drivers.h"
+
+#include "scenario/window.h"
 
 #include <string.h>
 
-enum { VALUES_PER_BOUNDARY = 3 };
+enum { VALUES_PER_SOURCE = 2, VALUES_PER_BOUNDARY = 3 };
 
 static bh_driver *add_driver(bh_scenario *scenario, bh_value *value, const bh_node *owner, const bh_range *box,
                              bh_window window)
 {
     bh_driver *driver = &scenario->drivers.items[scenario->drivers.count++];
-    *driver = (bh_driver){.value = value, .owner = owner, .window = window, .face_axis = -1};
+    *driver = (bh_driver){.value = value, .owner = owner, .window = window, .face_axis = -1, .source = -1};
     memcpy(driver->box, box, sizeof driver->box);
     return driver;
 }
@@ -26,20 +29,38 @@ static void add_boundary(bh_scenario *scenario, bh_boundary *boundary)
     }
 }
 
-bh_status bh_list_drivers(bh_reader *reader)
+static void add_source(bh_scenario *scenario, int index)
 {
-    bh_scenario *scenario = reader->scenario;
-    int count = scenario->sources.count + VALUES_PER_BOUNDARY * scenario->boundaries.count + scenario->vessels.count;
-    scenario->drivers.items = BH_NEW(reader->arena, bh_driver, count);
-    BH_TRY(bh_arena_status(reader->arena, reader->error));
-    for (int i = 0; i < scenario->sources.count; i++) {
-        bh_heat_source *source = &scenario->sources.items[i];
-        bh_driver *driver = add_driver(scenario, &source->strength, source->node, source->box, source->window);
-        if (source->type != BH_VOLUME) {
+    bh_heat_source *source = &scenario->sources.items[index];
+    bh_value *values[VALUES_PER_SOURCE] = {&source->strength, &source->total};
+    for (int i = 0; i < 1 + source->has_total; i++) {
+        bh_driver *driver = add_driver(scenario, values[i], source->node, source->box, source->window);
+        driver->source = index;
+        if (source->type == BH_PLANE || source->type == BH_LASER) {
             driver->face_axis = source->axis;
             driver->face_at = source->box[source->axis].low;
         }
     }
+}
+
+bh_box bh_driver_box(const bh_scenario *scenario, const bh_driver *driver)
+{
+    bh_box box = bh_box_of(driver->box);
+    if (driver->face_axis >= 0)
+        box.ranges[driver->face_axis] = bh_exactly(driver->face_at);
+    box.ranges[BH_TIME] = bh_window_span(&driver->window, scenario->time.end);
+    return box;
+}
+
+bh_status bh_list_drivers(bh_reader *reader)
+{
+    bh_scenario *scenario = reader->scenario;
+    int count = VALUES_PER_SOURCE * scenario->sources.count + VALUES_PER_BOUNDARY * scenario->boundaries.count +
+                scenario->vessels.count;
+    scenario->drivers.items = BH_NEW(reader->arena, bh_driver, count);
+    BH_TRY(bh_arena_status(reader->arena, reader->error));
+    for (int i = 0; i < scenario->sources.count; i++)
+        add_source(scenario, i);
     for (int i = 0; i < scenario->boundaries.count; i++)
         add_boundary(scenario, &scenario->boundaries.items[i]);
     bh_range everywhere[BH_AXES];

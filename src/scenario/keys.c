@@ -14,6 +14,7 @@
 static const char *const profiles[] = {"plug", "poiseuille", "womersley", NULL};
 static const char *const couplings[] = {"wall", "perfusion", NULL};
 static const char *const source_types[] = {"volume", "plane", "laser", NULL};
+static const char *const pulse_policies[] = {"auto", "resolve", "average", NULL};
 static const char *const flux_laws[] = {"lagged", "gradient", NULL};
 
 /* clang-format off */
@@ -27,10 +28,20 @@ static const char *const flux_laws[] = {"lagged", "gradient", NULL};
 #define SPECIFIC_HEAT QUANTITY("a specific heat", "J/kg/K", "J/kg/K or J/g/K")
 #define CONDUCTIVITY QUANTITY("a conductivity", "W/m/K", "W/m/K")
 #define POWER QUANTITY("a power per volume", "W/m3", "W/m^3 or W/cm^3")
+#define HEATING (&(const bh_quantity){"a power per volume", "W/m3", "W/m^3 or W/cm^3, or W/kg", false, per_mass})
 #define FLUX QUANTITY("a heat flux", "W/m2", "W/m^2 or W/cm^2")
 #define TRANSFER QUANTITY("a heat transfer coefficient", "W/m2/K", "W/m^2/K")
 #define VELOCITY QUANTITY("a velocity", "m/s", "m/s or mm/s")
-#define FREQUENCY QUANTITY("a frequency", "1/s", "Hz, 1/s or 1/min")
+#define FREQUENCY (&(const bh_quantity){"a frequency", "1/s", "Hz, 1/min or rad/s", false, angular})
+
+/* The other units of some keys. Those without a factor are in the order of their basis in scenario.h. Tissues have
+ * densities from that of lung to that of bone. */
+#define A_DENSITY 200, 3000
+static const bh_other_unit per_mass[] = {{"W/kg", 0, A_DENSITY}, {0}};
+static const bh_other_unit perfusions[] = {{"kg/m3/s", 0, A_DENSITY}, {"m3/kg/s", 0, A_DENSITY}, {0}};
+static const bh_other_unit angular[] = {{"rad/s", 1 / (2 * M_PI), 3.1, 6.3}, {0}};
+static const bh_other_unit over_gas_constant[] = {{"K", BH_GAS_CONSTANT, 8.3, 8.32}, {0}};
+static const bh_other_unit per_length[] = {{"W/m", 0, 1, 0}, {"W/m2", 0, 1, 0}, {0}};
 
 /* KEY gives the name, type and offset of a key that is named as its member; the help text follows it. */
 #define KEY(owner, member, kind) #member, &bh_type_##kind, offsetof(owner, member)
@@ -41,7 +52,7 @@ static const char *const flux_laws[] = {"lagged", "gradient", NULL};
     {KEY_AS(BH_EVERY_AXIS, owner, member, range), text, .stride = sizeof(bh_range), .quantity = LENGTH}
 #define WINDOW(owner) \
     {KEY_AS("during", owner, window.during, range), "Active from the first time to the second only.", .quantity = TIME}, \
-    {KEY_AS("repeat", owner, window.repeat, group), "Repeats the window `during`; `t` stays absolute.", \
+    {KEY_AS("repeat", owner, window.repeats, groups), "Repeats the window `during`; `t` stays absolute. In a list, each repeats the train before it.", \
      .group = GROUP(bh_repeat, repeat_keys)}
 
 /* What sources and boundaries may depend on, and what the properties of a material may. */
@@ -85,8 +96,9 @@ static const bh_key porous_keys[] = {
     {0}};
 
 static const bh_key arrhenius_keys[] = {
-    {KEY(bh_arrhenius, frequency_factor, number), "A in the damage rate A exp(-E / RT).", .quantity = FREQUENCY, .bound = BH_POSITIVE, .required = true},
-    {KEY(bh_arrhenius, activation_energy, number), "E.", .quantity = QUANTITY("an energy per mole", "J/mol", "J/mol or kJ/mol"), .bound = BH_POSITIVE,
+    {KEY(bh_arrhenius, frequency_factor, number), "A in the damage rate A exp(-E / RT).", .quantity = QUANTITY("a frequency", "1/s", "1/s or 1/min"), .bound = BH_POSITIVE, .required = true},
+    {KEY(bh_arrhenius, activation_energy, number), "E, or with the unit K, E/R.",
+     .quantity = &(const bh_quantity){"an energy per mole", "J/mol", "J/mol or kJ/mol, or K for E/R", false, over_gas_constant}, .bound = BH_POSITIVE,
      .required = true, .usual = &(const bh_usual){1e4, 1e7, "it is in J/mol; for kJ/mol write \"628 kJ/mol\""}},
     {0}};
 
@@ -96,10 +108,10 @@ static const bh_key material_keys[] = {
      .variables = STATE, .required = true},
     {KEY(bh_material, density, value), "", .quantity = DENSITY, .bound = BH_POSITIVE, .variables = STATE, .required = true, .usual = &usual_density},
     {KEY(bh_material, specific_heat, value), "", .quantity = SPECIFIC_HEAT, .bound = BH_POSITIVE, .variables = STATE, .required = true, .usual = &usual_heat},
-    {KEY(bh_material, perfusion, perfusion), "Blood volume per tissue volume and time. With a unit also `kg/m^3/s` or `ml/min/kg`.",
-     .quantity = QUANTITY("a perfusion", "1/s", "1/s, kg/m^3/s or ml/min/kg"), .bound = BH_NOT_NEGATIVE, .variables = STATE | BH_OF_DAMAGE,
+    {KEY(bh_material, perfusion, value), "Blood volume per tissue volume and time. With a unit also `kg/m^3/s` or `ml/min/kg`.",
+     .quantity = &(const bh_quantity){"a perfusion", "1/s", "1/s, kg/m^3/s or ml/min/kg", false, perfusions}, .bound = BH_NOT_NEGATIVE, .variables = STATE | BH_OF_DAMAGE,
      .fallback = "0", .usual = &usual_perfusion},
-    {KEY(bh_material, metabolic_heat, value), "", .quantity = POWER, .variables = STATE | BH_OF_DAMAGE, .fallback = "0"},
+    {KEY(bh_material, metabolic_heat, value), "With a unit also `W/kg`.", .quantity = HEATING, .variables = STATE | BH_OF_DAMAGE, .fallback = "0"},
     {KEY(bh_material, flux_lag, number), "Relaxation time of the heat flux.", .quantity = TIME, .bound = BH_NOT_NEGATIVE, .fallback = "0"},
     {KEY(bh_material, gradient_lag, number), "Lag of the temperature gradient.", .quantity = TIME, .bound = BH_NOT_NEGATIVE, .fallback = "0"},
     {KEY(bh_material, absorption, number), "Of laser light.", .quantity = QUANTITY("an absorption coefficient", "1/m", "1/m, 1/cm or 1/mm"),
@@ -143,15 +155,19 @@ static const bh_key vessel_keys[] = {
 
 static const bh_key repeat_keys[] = {
     {KEY(bh_repeat, period, number), "From one start to the next.", .quantity = TIME, .bound = BH_POSITIVE, .required = true},
-    {KEY(bh_repeat, count, integer), "Windows in all.", .bound = BH_POSITIVE, .most = BH_MAX_SWITCHES / 2, .required = true},
+    {KEY(bh_repeat, count, integer), "Repetitions in all.", .bound = BH_POSITIVE, .most = INT_MAX, .required = true},
     {0}};
 
 static const bh_key source_keys[] = {
     {KEY(bh_heat_source, name, name), "A handle for `--set`."},
     {KEY(bh_heat_source, type, choice), "", .choices = source_types, .fallback = "volume"},
-    {KEY_AS("power", bh_heat_source, strength, value), "", .quantity = POWER, .variables = FIELD, .only = " volume ", .required = true},
+    {KEY_AS("power", bh_heat_source, strength, value), "Give this, `sar` or `total`. With a unit also `W/kg`.", .quantity = HEATING, .variables = FIELD, .only = " volume "},
+    {KEY(bh_heat_source, sar, value), "In place of `power`; it is multiplied by the density of the tissue.",
+     .quantity = QUANTITY("a specific absorption rate", "W/kg", "W/kg or mW/g"), .variables = FIELD, .only = " volume "},
     {KEY_AS("flux", bh_heat_source, strength, value), "Released in the plane.", .quantity = FLUX, .variables = FIELD, .only = " plane ", .required = true},
-    {KEY_AS("irradiance", bh_heat_source, strength, value), "Where the beam enters.", .quantity = FLUX, .variables = FIELD, .only = " laser ", .required = true},
+    {KEY_AS("irradiance", bh_heat_source, strength, value), "Where the beam enters. Give this or `total`.", .quantity = FLUX, .variables = FIELD, .only = " laser "},
+    {KEY(bh_heat_source, total, value), "Watts in all, per meter of each axis that a Cartesian grid lacks. `power`, `sar` or `irradiance` is then only the shape.",
+     .quantity = &(const bh_quantity){"a power", "W", "W or mW", false, per_length}, .variables = BH_OF_TIME, .only = " volume laser "},
     {KEY(bh_heat_source, axis, axis), "The beam enters at the low face of this axis.", .only = " laser ", .required = true},
     {KEY_AS("region", bh_heat_source, region_name, text), "Heats this region only.", .only = " volume "},
     BOX(bh_heat_source, box, "Extent. A plane has a single coordinate on one axis."),
@@ -211,6 +227,8 @@ static const bh_key solver_keys[] = {
     {KEY(bh_solver, max_order, integer), "Highest order of `ida` and `cvode`; the order of `arkode`, which is 4 if this is left out.", .bound = BH_POSITIVE, .most = 5},
     {KEY(bh_solver, theta, number), "For `theta`: 0.5 is Crank-Nicolson, 1 implicit and 0 explicit Euler.", .quantity = PURE, .bound = BH_FRACTION, .fallback = "0.5"},
     {KEY(bh_solver, step, step), "The fixed step of `theta`.", .bound = BH_POSITIVE},
+    {KEY(bh_solver, pulses, choice), "Whether fast pulse trains of sources are averaged: where the error is small, never, or wherever possible.",
+     .choices = pulse_policies, .fallback = "auto"},
     {KEY(bh_solver, threads, integer), "For large problems; 0 means all cores.", .bound = BH_NOT_NEGATIVE, .most = 1024, .fallback = "0"},
     {KEY(bh_solver, accuracy, number), "Refine grid and tolerances until the probes and the peak are this accurate.", .quantity = KELVIN, .bound = BH_POSITIVE},
     {KEY(bh_solver, budget, group), "Where `accuracy` gives up.", .group = GROUP(bh_budget, budget_keys)},

@@ -71,9 +71,16 @@ static void append_path(const bh_node *node, bh_place *place)
     for (const bh_node *sibling = node->parent->first; sibling && sibling != node; sibling = sibling->next)
         index++;
     if (node->name)
-        snprintf(place->text + used, room, "%s%s", node->parent->parent ? "." : ": ", node->name);
+        snprintf(place->text + used, room, "%s%s", node->parent->parent ? "." : used ? ": " : "", node->name);
     else
         snprintf(place->text + used, room, "[%d]", index);
+}
+
+bh_place bh_node_path(const bh_node *node)
+{
+    bh_place place = {""};
+    append_path(node, &place);
+    return place;
 }
 
 bh_place bh_node_place(const bh_node *node, const char *key)

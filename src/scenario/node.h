@@ -44,6 +44,9 @@ typedef struct {
  * not exist. */
 bh_place bh_node_place(const bh_node *node, const char *key);
 
+/* The path alone, such as "sources[0].power". */
+bh_place bh_node_path(const bh_node *node);
+
 /* Yields BIOHEAT_BAD_INPUT, with a message in the manner of printf that starts with bh_node_place(node, key). */
 #define bh_reject(error, node, key, ...)                                                                               \
     (bh_describe(error, __VA_ARGS__), bh_prefix(error, "%s: ", bh_node_place(node, key).text), BIOHEAT_BAD_INPUT)

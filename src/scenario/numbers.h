@@ -1,4 +1,4 @@
-/* Settings that are numbers, quantities with units or formulas, and the parameters behind them. */
+/* Settings that are numbers, quantities with units or formulas. */
 #ifndef BH_SCENARIO_NUMBERS_H
 #define BH_SCENARIO_NUMBERS_H
 
@@ -12,9 +12,13 @@ extern const bh_type bh_type_range;   /* a bh_range, from (low, high) or a singl
 extern const bh_type bh_type_step;    /* a double: a time, or a length in a march */
 extern const bh_type bh_type_minutes; /* a double, in minutes */
 
-/* Evaluates the group of parameters, which may be NULL, and enters them in the scenario and in the scope of formulas.
- */
-bh_status bh_read_parameters(bh_reader *reader, const bh_node *group);
+/* The two halves of bh_read_scalar: what the node says, and what that means for the key. */
+bh_status bh_read_given(bh_reader *reader, const bh_node *node, bh_given *given);
+bh_status bh_read_meaning(bh_reader *reader, const bh_key *key, const bh_node *node, const bh_given *given,
+                          bh_meaning *meaning);
+
+/* Adds a value to the scenario's list of what was understood. A failure is left in the arena. */
+void bh_note_understood(bh_reader *reader, const bh_node *node, const bh_quantity *quantity, const bh_value *value);
 
 /* Reads a number, quantity or formula; it is constant unless `key` allows variables. A formula lives in the arena of
  * the reader. */

@@ -4,7 +4,7 @@
 
 #include "scenario/check/check.h"
 #include "scenario/keys.h"
-#include "scenario/numbers.h"
+#include "scenario/parameters.h"
 #include "scenario/presets.h"
 #include "scenario/structure.h"
 #include "scenario/words.h"
@@ -32,7 +32,7 @@ static bh_status find_axes(bh_reader *reader, const bh_node *grid)
         BH_TRY(bh_type_choice.read(reader, &(bh_key){.choices = bh_coordinates_names}, coordinates, &system));
     for (int axis = 0; axis < BH_AXES; axis++)
         if (names[system][axis] && bh_node_child(grid, names[system][axis])) {
-            scenario->axis_names[axis] = reader->scope.variables[axis] = names[system][axis];
+            scenario->axis_names[axis] = reader->scope.names.variables[axis] = names[system][axis];
             scenario->dimensions++;
         }
     if (!grid || grid->kind != BH_GROUP)
@@ -55,7 +55,7 @@ bh_status bh_scenario_read(bh_arena *arena, const bh_node *document, bh_scenario
     bh_reader reader = {.arena = arena,
                         .scenario = scenario,
                         .units = {.arena = arena},
-                        .scope = {.variables = {[BH_AXES] = "t", "T", "damage"}},
+                        .scope = {.names.variables = {[BH_AXES] = "t", "T", "damage"}},
                         .warnings = warnings,
                         .error = error};
     bh_node *root = bh_node_copy(arena, document, NULL);

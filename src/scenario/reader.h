@@ -9,8 +9,8 @@ typedef struct {
     bh_arena *arena;       /* owns all that is read */
     bh_scenario *scenario; /* as far as it has been filled in */
     bh_units units;
-    bh_scope scope;            /* the names that formulas may use */
-    const bh_node *parameters; /* their group; NULL if there is none */
+    bh_scope scope; /* the names that formulas may use */
+    bh_understood *last_understood;
     bh_warnings *warnings;
     bh_error *error;
 } bh_reader;

@@ -35,6 +35,11 @@ bh_range bh_integration_range(const bh_scenario *scenario)
     return (bh_range){.low = 0, .high = scenario->time.end};
 }
 
+int bh_running_variable(const bh_scenario *scenario)
+{
+    return scenario->march_axis < 0 ? BH_TIME : scenario->march_axis;
+}
+
 int bh_axis_across(const bh_scenario *scenario, int axis)
 {
     for (int across = 0; across < BH_AXES; across++)
@@ -53,35 +58,6 @@ bool bh_adds_up(const bh_boundary *boundary)
     return boundary->type == BH_FLUX || boundary->type == BH_CONVECTION || boundary->type == BH_RADIATION;
 }
 
-/* The index of the last window that starts at or before t, kept within those that exist. */
-static double window_index(const bh_window *window, double t)
-{
-    if (!window->repeat.node)
-        return 0;
-    return fmax(0, fmin(floor((t - window->during.low) / window->repeat.period), window->repeat.count - 1));
-}
-
-bool bh_window_contains(const bh_window *window, double t)
-{
-    t -= window_index(window, t) * window->repeat.period;
-    return !window->during.given || (t >= window->during.low && t < window->during.high);
-}
-
-double bh_window_next_switch(const bh_window *window, double t)
-{
-    if (!window->during.given)
-        return INFINITY;
-    int first = (int)window_index(window, t);
-    int last = bh_min(first + 1, bh_max(window->repeat.count, 1) - 1);
-    for (int i = first; i <= last; i++) {
-        double start = window->during.low + i * window->repeat.period;
-        double end = window->during.high + i * window->repeat.period;
-        if (end > t)
-            return start > t ? start : end;
-    }
-    return INFINITY;
-}
-
 void bh_material_values(const bh_material *material, const bh_value *values[BH_PROPERTIES])
 {
     for (int axis = 0; axis < BH_AXES; axis++)
@@ -89,12 +65,12 @@ void bh_material_values(const bh_material *material, const bh_value *values[BH_P
     values[BH_AXES] = &material->density;
     values[BH_AXES + 1] = &material->specific_heat;
     values[BH_AXES + 2] = &material->metabolic_heat;
-    values[BH_AXES + 3] = &material->perfusion.value;
+    values[BH_AXES + 3] = &material->perfusion;
 }
 
 unsigned bh_material_variables(const bh_material *material)
 {
-    return material->density.variables | material->specific_heat.variables | material->perfusion.value.variables |
+    return material->density.variables | material->specific_heat.variables | material->perfusion.variables |
            material->metabolic_heat.variables;
 }
 
@@ -104,12 +80,29 @@ unsigned bh_conductivity_variables(const bh_material *material)
            material->conductivity[2].variables;
 }
 
+double bh_perfusion_factor(const bh_scenario *scenario, const bh_material *material, double density)
+{
+    const bh_blood *blood = &scenario->blood;
+    if (material->perfusion.basis == BH_MASS_PER_VOLUME)
+        return blood->specific_heat;
+    return (material->perfusion.basis == BH_PER_TISSUE_MASS ? density : 1) * blood->density * blood->specific_heat;
+}
+
 double bh_perfusion_coefficient(const bh_scenario *scenario, const bh_material *material, const bh_point *point)
 {
-    const bh_perfusion *perfusion = &material->perfusion;
-    double rate = bh_value_at(&perfusion->value, point);
-    if (perfusion->basis == BH_PER_TISSUE_MASS)
-        rate *= bh_value_at(&material->density, point);
-    return rate * (perfusion->basis == BH_MASS_PER_VOLUME ? 1 : scenario->blood.density) *
-           scenario->blood.specific_heat;
+    return bh_value_at(&material->perfusion, point) *
+           bh_perfusion_factor(scenario, material, bh_value_at(&material->density, point));
+}
+
+bh_box bh_grid_box(const bh_scenario *scenario)
+{
+    return bh_box_of((bh_range[]){bh_whole_axis(scenario, 0), bh_whole_axis(scenario, 1), bh_whole_axis(scenario, 2)});
+}
+
+bh_box bh_box_of(const bh_range *ranges)
+{
+    bh_box box = {0};
+    for (int axis = 0; axis < BH_AXES; axis++)
+        box.ranges[axis] = (bh_bounds){ranges[axis].low, ranges[axis].high};
+    return box;
 }

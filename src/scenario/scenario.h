@@ -5,7 +5,7 @@
 #define BH_SCENARIO_H
 
 #include "base/warnings.h"
-#include "formula/value.h"
+#include "formula/meaning.h"
 #include "scenario/document.h"
 #include "scenario/solver.h"
 
@@ -18,12 +18,15 @@ typedef enum { BH_VOLUME, BH_PLANE, BH_LASER } bh_source_type;
 typedef enum { BH_INSULATED, BH_TEMPERATURE, BH_FLUX, BH_CONVECTION, BH_RADIATION, BH_OUTFLOW } bh_boundary_type;
 typedef enum { BH_LAGGED, BH_GRADIENT } bh_flux_law;
 
-/* What a perfusion measures, as its unit tells. */
+/* The basis of a perfusion, as its unit tells. */
 typedef enum {
     BH_PER_VOLUME,      /* blood volume per tissue volume and time, in 1/s */
     BH_MASS_PER_VOLUME, /* blood mass per tissue volume and time, in kg/(m3 s) */
     BH_PER_TISSUE_MASS  /* blood volume per tissue mass and time, in m3/(kg s) */
 } bh_perfusion_basis;
+
+/* The basis of a heating: W/m3, or W/kg of tissue. */
+enum { BH_HEAT_PER_VOLUME, BH_HEAT_PER_MASS };
 
 /* The names of the choices above, in order, each list ended by NULL. */
 extern const char *const bh_analysis_names[];
@@ -53,11 +56,11 @@ typedef struct {
     int count;
 } bh_repeat;
 
-/* When something acts: from the start of `during` up to but not at its end, and again each period if it repeats. If
+/* When something acts: from the start of `during` up to but not at its end, and again in each repeat. If
  * `during` is not given, it always acts. */
 typedef struct {
     bh_range during;
-    bh_repeat repeat;
+    BH_LIST_OF(bh_repeat) repeats; /* innermost first: each repeats all that comes before it */
 } bh_window;
 
 typedef struct {
@@ -92,15 +95,9 @@ typedef struct {
 } bh_arrhenius;
 
 typedef struct {
-    bh_value value;
-    bh_perfusion_basis basis;
-} bh_perfusion;
-
-typedef struct {
     const bh_node *node;
     const char *name, *preset;
-    bh_value conductivity[BH_AXES], density, specific_heat, metabolic_heat;
-    bh_perfusion perfusion;
+    bh_value conductivity[BH_AXES], density, specific_heat, metabolic_heat, perfusion;
     double flux_lag, gradient_lag, absorption, reflectivity;
     bh_porous porous;
     bh_arrhenius arrhenius; /* its own, or else that of the dose; its node is NULL if there is neither */
@@ -135,9 +132,12 @@ typedef struct {
     const bh_node *node;
     const char *name, *region_name;
     bh_source_type type;
-    bh_value strength;       /* power, flux or irradiance */
-    int axis;                /* of a laser, or normal to a plane */
-    const bh_region *region; /* the one so named; NULL if the box alone bounds the source */
+    bh_value strength;   /* power, flux or irradiance; with a total, only its shape */
+    bh_value sar, total; /* after checking, the first has become the strength */
+    bool has_total;
+    bh_value amplitude, shape; /* after checking, the heating is their product; the first is the same everywhere */
+    int axis;                  /* of a laser, or normal to a plane */
+    const bh_region *region;   /* the one so named; NULL if the box alone bounds the source */
     bh_range box[BH_AXES];
     bh_window window;
 } bh_heat_source;
@@ -159,6 +159,12 @@ typedef struct {
     bh_window window;
 } bh_boundary;
 
+/* A part of a value that depends on the variable of integration alone. A step must not pass one of its turns. */
+typedef struct {
+    bh_value value;
+    double tolerance; /* a smaller turn does not count */
+} bh_wave;
+
 /* A value of a source, boundary or vessel, with where and when it acts. */
 typedef struct {
     bh_value *value;
@@ -167,7 +173,13 @@ typedef struct {
     bh_window window;
     int face_axis;   /* on which it is given at a single coordinate, or -1 */
     double face_at;  /* that coordinate */
+    int source;      /* the index of the source whose value it is, or -1 */
     bool is_celsius; /* whether it is a temperature, rather than a flux, power or coefficient */
+
+    /* How it moves between its switches. If it is not an amplitude times a shape, as a moving beam is not, it may pass
+     * beyond what it is at the ends of a step by `slack`; otherwise that is 0. */
+    BH_LIST_OF(bh_wave) waves;
+    double slack;
 } bh_driver;
 
 /* The initial temperature: the steady state, or else the value. */
@@ -217,6 +229,14 @@ typedef struct {
     BH_LIST_OF(bh_extract) lines, slices;
 } bh_output;
 
+/* A number or value of the file, as it was understood. */
+typedef struct bh_understood {
+    const bh_node *node;
+    const char *unit;
+    bh_value value;
+    struct bh_understood *next;
+} bh_understood;
+
 typedef struct {
     const bh_node *node;
     const char *title;
@@ -239,6 +259,7 @@ typedef struct {
 
     /* The rest has no keys, but follows from them. */
     BH_LIST_OF(bh_driver) drivers;
+    bh_understood *understood;       /* the first of a list */
     const char *axis_names[BH_AXES]; /* NULL for an axis that the grid lacks */
     int dimensions;                  /* the number of axes that it has */
     int march_axis;                  /* -1 unless the analysis is a march */
@@ -254,6 +275,9 @@ bh_range bh_whole_axis(const bh_scenario *scenario, int axis);
 /* What an integrator covers: the time from 0 to the end, or the axis of a march. */
 bh_range bh_integration_range(const bh_scenario *scenario);
 
+/* The variable along which it runs: BH_TIME, or that axis. */
+int bh_running_variable(const bh_scenario *scenario);
+
 /* The first other axis of the grid; the last slot if there is none. */
 int bh_axis_across(const bh_scenario *scenario, int axis);
 
@@ -262,12 +286,6 @@ double bh_axis_tolerance(const bh_scenario *scenario, int axis);
 
 /* Whether the condition adds to those before it on its face; any other replaces them. */
 bool bh_adds_up(const bh_boundary *boundary);
-
-/* Whether the window, or one of its repeats, is open at time t. */
-bool bh_window_contains(const bh_window *window, double t);
-
-/* The first start or end after t, or infinity. */
-double bh_window_next_switch(const bh_window *window, double t);
 
 enum { BH_PROPERTIES = BH_AXES + 4 };
 
@@ -280,6 +298,15 @@ unsigned bh_material_variables(const bh_material *material);
 
 /* What its conductivity depends on, along any axis. */
 unsigned bh_conductivity_variables(const bh_material *material);
+
+/* What turns the material's perfusion, as it is given, into W/(m3 K), for tissue of this density. */
+double bh_perfusion_factor(const bh_scenario *scenario, const bh_material *material, double density);
+
+/* The box of positions, with every other variable at zero. */
+bh_box bh_box_of(const bh_range *ranges);
+
+/* The same for the whole grid. */
+bh_box bh_grid_box(const bh_scenario *scenario);
 
 /* Blood mass flow per volume x its specific heat, in W/(m3 K). */
 double bh_perfusion_coefficient(const bh_scenario *scenario, const bh_material *material, const bh_point *point);

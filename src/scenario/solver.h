@@ -7,6 +7,7 @@
 
 typedef enum { BH_IDA, BH_CVODE, BH_ARKODE, BH_THETA } bh_integrator_id;
 typedef enum { BH_AUTO, BH_KLU, BH_BLOCKS, BH_KRYLOV } bh_linear_id;
+typedef enum { BH_PULSES_AUTO, BH_PULSES_RESOLVE, BH_PULSES_AVERAGE } bh_pulse_policy;
 
 /* Where the refinement for `accuracy` gives up. */
 typedef struct {
@@ -19,6 +20,7 @@ typedef struct {
     const bh_node *node;
     bh_integrator_id integrator;
     bh_linear_id linear;
+    bh_pulse_policy pulses;
     double rtol, atol;
     double theta;    /* the weight of the new time level in the theta method */
     double step;     /* of the theta method, in seconds or in meters of a march; 0 if left out */

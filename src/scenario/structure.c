@@ -156,6 +156,18 @@ static bh_status read_list(bh_reader *reader, const bh_key *key, bh_node *node, 
 
 const bh_type bh_type_list = {"a list of groups", read_list};
 
+static bh_status read_groups(bh_reader *reader, const bh_key *key, bh_node *node, void *field)
+{
+    if (node->kind == BH_LIST)
+        return read_items(reader, key, node, field);
+    char *item = bh_allocate(reader->arena, 1, key->group->size);
+    BH_TRY(bh_arena_status(reader->arena, reader->error));
+    memcpy(field, &(any_list){1, item}, sizeof(any_list));
+    return bh_read_group(reader, key->group, node, item);
+}
+
+const bh_type bh_type_groups = {"a group, or a list of them", read_groups};
+
 static bh_status read_named(bh_reader *reader, const bh_key *key, bh_node *node, void *field)
 {
     if (node->kind != BH_GROUP)

@@ -7,6 +7,7 @@
 /* The types of keys, each with the field that it fills. */
 extern const bh_type bh_type_group;        /* the struct of the group */
 extern const bh_type bh_type_list;         /* a BH_LIST_OF such structs, from ( { ... }, ... ) */
+extern const bh_type bh_type_groups;       /* the same, or from one group alone */
 extern const bh_type bh_type_named;        /* the same, from { name = { ... }; ... } */
 extern const bh_type bh_type_read_earlier; /* nothing, since the owner of the key reads it itself */
 

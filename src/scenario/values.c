@@ -36,9 +36,24 @@ const bh_group bh_noise_group = {(const bh_key[]){
     {0}}, sizeof(bh_table_spec), NULL};
 /* clang-format on */
 
-static bh_status read_member(bh_reader *reader, bh_key key, bh_node *node, double *value)
+/* One number of a table or of noise. All that have a unit must have the same kind, which `basis` keeps; it is -1 until
+ * one has. A plain number is then in that unit. */
+static bh_status read_member(bh_reader *reader, bh_key key, bh_node *node, int *basis, double *value)
 {
-    return bh_type_number.read(reader, &key, node, value);
+    bh_given given;
+    bh_meaning meaning;
+    key.variables = 0;
+    key.usual = basis && *basis > 0 ? NULL : key.usual;
+    BH_TRY(bh_read_given(reader, node, &given));
+    BH_TRY(bh_read_meaning(reader, &key, node, &given, &meaning));
+    *value = meaning.value.constant;
+    if (!basis || (meaning.value.basis == 0 && !meaning.is_quantity))
+        return BIOHEAT_OK;
+    if (*basis >= 0 && *basis != meaning.value.basis)
+        return bh_reject(reader->error, node, NULL,
+                         "this has another kind of unit than a value before it; give all in one");
+    *basis = meaning.value.basis;
+    return BIOHEAT_OK;
 }
 
 static bh_status read_noise(bh_reader *reader, const bh_key *key, bh_node *node, bh_value *value)
@@ -47,18 +62,18 @@ static bh_status read_noise(bh_reader *reader, const bh_key *key, bh_node *node,
     BH_TRY(bh_read_group(reader, &bh_noise_group, node, &ignored));
     if (!(key->variables & BH_OF_TIME))
         return bh_reject(reader->error, node, NULL, "noise varies in time, and this value cannot; give a number");
-    *value = (bh_value){BH_NOISE, BH_OF_TIME};
+    *value = (bh_value){BH_NOISE, BH_OF_TIME, .basis = -1};
     bh_noise *noise = &value->noise;
     bh_quantity difference = *key->quantity;
     difference.is_celsius = false;
     double seed = 1;
-    BH_TRY(read_member(reader, *key, bh_node_child(node, "mean"), &noise->mean));
+    BH_TRY(read_member(reader, *key, bh_node_child(node, "mean"), &value->basis, &noise->mean));
     BH_TRY(read_member(reader, (bh_key){.quantity = &difference, .bound = BH_NOT_NEGATIVE},
-                       bh_node_child(node, "spread"), &noise->spread));
+                       bh_node_child(node, "spread"), &value->basis, &noise->spread));
     BH_TRY(read_member(reader, (bh_key){.quantity = &bh_quantity_time, .bound = BH_POSITIVE},
-                       bh_node_child(node, "interval"), &noise->interval));
+                       bh_node_child(node, "interval"), NULL, &noise->interval));
     if (bh_node_child(node, "seed"))
-        BH_TRY(read_member(reader, (bh_key){.quantity = &pure}, bh_node_child(node, "seed"), &seed));
+        BH_TRY(read_member(reader, (bh_key){.quantity = &pure}, bh_node_child(node, "seed"), NULL, &seed));
     if (seed != floor(seed) || seed < 0 || seed >= 0x1p53)
         return bh_reject(reader->error, node, "seed", "use a whole number from 0 to 9e15");
     noise->seed = (uint64_t)seed;
@@ -66,7 +81,7 @@ static bh_status read_noise(bh_reader *reader, const bh_key *key, bh_node *node,
 }
 
 static bh_status read_inline_rows(bh_reader *reader, const bh_key *key, const bh_quantity *argument, bh_node *rows,
-                                  bh_table *table)
+                                  bh_value *value)
 {
     double *points = BH_NEW(reader->arena, double, rows->count), *values = BH_NEW(reader->arena, double, rows->count);
     BH_TRY(bh_arena_status(reader->arena, reader->error));
@@ -76,13 +91,13 @@ static bh_status read_inline_rows(bh_reader *reader, const bh_key *key, const bh
     BH_EACH (row, rows) {
         if (row->kind != BH_LIST || row->count != 2)
             return bh_reject(reader->error, row, NULL, "a row has two values; write (60, 45)");
-        BH_TRY(read_member(reader, (bh_key){.quantity = argument}, row->first, &points[i]));
-        BH_TRY(read_member(reader, *key, row->last, &values[i]));
+        BH_TRY(read_member(reader, (bh_key){.quantity = argument}, row->first, NULL, &points[i]));
+        BH_TRY(read_member(reader, *key, row->last, &value->basis, &values[i]));
         if (i > 0 && points[i] < points[i - 1])
             return bh_reject(reader->error, row, NULL, "this row comes before the one above it; sort the rows");
         i++;
     }
-    *table = (bh_table){i, points, values};
+    value->table = (bh_table){i, points, values};
     return BIOHEAT_OK;
 }
 
@@ -111,8 +126,23 @@ static void detach_from_folder(bh_reader *reader, bh_node *file, const char *pat
     }
 }
 
+/* The second column, in the key's own unit or in one of its others that needs no factor. */
+static bh_status read_value_column(bh_reader *reader, bh_sheet *sheet, const bh_quantity *quantity, int *basis,
+                                   double **values)
+{
+    *basis = 0;
+    bh_status status = bh_sheet_column(sheet, 1, NULL, quantity, &reader->units, values, reader->error);
+    for (const bh_other_unit *other = quantity->others; status == BIOHEAT_BAD_INPUT && other && other->si; other++)
+        if (other->factor == 0 && bh_sheet_column(sheet, 1, NULL, &(bh_quantity){"", other->si, ""}, &reader->units,
+                                                  values, &(bh_error){""}) == BIOHEAT_OK) {
+            *basis = (int)(other - quantity->others) + 1;
+            return BIOHEAT_OK;
+        }
+    return reader->arena->failed ? bh_no_memory(reader->error) : status;
+}
+
 static bh_status read_file_rows(bh_reader *reader, const bh_key *key, const bh_quantity *argument, bh_node *file,
-                                bh_table *table)
+                                bh_value *value)
 {
     bh_sheet sheet;
     double *points, *values;
@@ -125,8 +155,7 @@ static bh_status read_file_rows(bh_reader *reader, const bh_key *key, const bh_q
                          path, sheet.lines[0], sheet.columns);
     BH_TRY(bh_blame(bh_sheet_column(&sheet, 0, NULL, argument, &reader->units, &points, reader->error), file,
                     reader->error));
-    BH_TRY(bh_blame(bh_sheet_column(&sheet, 1, NULL, key->quantity, &reader->units, &values, reader->error), file,
-                    reader->error));
+    BH_TRY(bh_blame(read_value_column(reader, &sheet, key->quantity, &value->basis, &values), file, reader->error));
     for (int i = 0; i < sheet.rows; i++) {
         if (isnan(values[i] + points[i]))
             return bh_reject(reader->error, file, NULL, "%s:%d: a cell is empty; fill it in or remove it", path,
@@ -138,9 +167,10 @@ static bh_status read_file_rows(bh_reader *reader, const bh_key *key, const bh_q
                     "%s:%d: %g is unusual; if it is not in SI or Celsius, give the unit in the header", path,
                     sheet.lines[i], values[i]);
     }
-    *table = (bh_table){sheet.rows, points, values};
+    value->table = (bh_table){sheet.rows, points, values};
     const char *unit = key->quantity->is_celsius ? "C" : key->quantity->si;
-    detach_from_folder(reader, file, path, table, *sheet.units[1] ? unit : NULL);
+    unit = value->basis > 0 ? key->quantity->others[value->basis - 1].si : unit;
+    detach_from_folder(reader, file, path, &value->table, *sheet.units[1] ? unit : NULL);
     return bh_arena_status(reader->arena, reader->error);
 }
 
@@ -162,10 +192,10 @@ static bh_status read_table(bh_reader *reader, const bh_key *key, bh_node *node,
 {
     bh_table_spec spec = {.of = key->variables & BH_OF_TIME ? "t" : "T"};
     BH_TRY(bh_read_group(reader, &bh_table_group, node, &spec));
-    *value = (bh_value){BH_TABLE};
+    *value = (bh_value){BH_TABLE, .basis = -1};
     for (int i = 0; i < BH_VARIABLES; i++)
-        if (reader->scope.variables[i] && strcmp(reader->scope.variables[i], spec.of) == 0)
-            value->variables = value->switching = key->variables & 1U << i;
+        if (reader->scope.names.variables[i] && strcmp(reader->scope.names.variables[i], spec.of) == 0)
+            value->variables = key->variables & 1U << i;
     if (!value->variables)
         return bh_reject(reader->error, node, "of", "this value cannot depend on \"%s\"; name the table's first column",
                          spec.of);
@@ -173,8 +203,8 @@ static bh_status read_table(bh_reader *reader, const bh_key *key, bh_node *node,
     bh_node *rows = bh_node_child(node, "points"), *file = bh_node_child(node, "file");
     if (!rows == !file)
         return bh_reject(reader->error, node, NULL, "a table has either a file or points; give one of the two");
-    return rows ? read_inline_rows(reader, key, argument, rows, &value->table)
-                : read_file_rows(reader, key, argument, file, &value->table);
+    return rows ? read_inline_rows(reader, key, argument, rows, value)
+                : read_file_rows(reader, key, argument, file, value);
 }
 
 static bh_status read_value(bh_reader *reader, const bh_key *key, bh_node *node, void *field)
@@ -182,7 +212,11 @@ static bh_status read_value(bh_reader *reader, const bh_key *key, bh_node *node,
     if (node->kind != BH_GROUP)
         return bh_read_scalar(reader, key, node, field);
     bool is_noise = bh_node_child(node, "mean") || bh_node_child(node, "spread");
-    return is_noise ? read_noise(reader, key, node, field) : read_table(reader, key, node, field);
+    bh_value *value = field;
+    BH_TRY(is_noise ? read_noise(reader, key, node, value) : read_table(reader, key, node, value));
+    value->basis = bh_max(value->basis, 0);
+    bh_note_understood(reader, node, key->quantity, value);
+    return BIOHEAT_OK;
 }
 
 static bh_status read_axis_values(bh_reader *reader, const bh_key *key, bh_node *node, void *field)
@@ -206,42 +240,6 @@ static bh_status read_axis_values(bh_reader *reader, const bh_key *key, bh_node 
     return BIOHEAT_OK;
 }
 
-static bh_status read_perfusion(bh_reader *reader, const bh_key *key, bh_node *node, void *field)
-{
-    static const bh_quantity others[] = {{"", "kg/m3/s", "", false}, {"", "m3/kg/s", "", false}};
-    bh_perfusion *perfusion = field;
-    bh_status status = read_value(reader, key, node, &perfusion->value);
-    bh_error first = *reader->error;
-    for (int i = 0; i < BH_LENGTH(others) && status == BIOHEAT_BAD_INPUT; i++) {
-        bh_key other = *key;
-        other.quantity = &others[i];
-        perfusion->basis = i == 0 ? BH_MASS_PER_VOLUME : BH_PER_TISSUE_MASS;
-        status = read_value(reader, &other, node, &perfusion->value);
-        if (status == BIOHEAT_BAD_INPUT && !strstr(reader->error->message, "; use "))
-            return status;
-    }
-    if (status == BIOHEAT_BAD_INPUT)
-        *reader->error = first;
-    if (status != BIOHEAT_OK || perfusion->basis != BH_PER_VOLUME || node->kind != BH_STRING || !reader->parameters ||
-        bh_unit_part(node->text))
-        return status;
-
-    /* A formula is in 1/s, whatever the units of its parameters. */
-    BH_EACH (parameter, reader->parameters) {
-        const char *unit_text = parameter->text ? bh_unit_part(parameter->text) : NULL;
-        bh_unit unit;
-        if (unit_text && *unit_text && bh_formula_mentions(node->text, parameter->name) &&
-            bh_unit_parse(&reader->units, unit_text, &unit, &first) == BIOHEAT_OK &&
-            (bh_unit_measures(&reader->units, &unit, &others[0]) ||
-             bh_unit_measures(&reader->units, &unit, &others[1])))
-            bh_warn(reader->warnings,
-                    "%s: a formula is taken as 1/s, but %s is in %s; give it in 1/s, or in the formula divide kg/m^3/s "
-                    "by the density of blood, and multiply ml/min/kg by that of the tissue",
-                    bh_node_place(node, NULL).text, parameter->name, unit_text);
-    }
-    return BIOHEAT_OK;
-}
-
 static bh_status read_start(bh_reader *reader, const bh_key *key, bh_node *node, void *field)
 {
     bh_start *start = field;
@@ -251,5 +249,4 @@ static bh_status read_start(bh_reader *reader, const bh_key *key, bh_node *node,
 
 const bh_type bh_type_value = {"a value", read_value};
 const bh_type bh_type_axis_values = {"a value", read_axis_values};
-const bh_type bh_type_perfusion = {"a value", read_perfusion};
 const bh_type bh_type_start = {"a value", read_start};

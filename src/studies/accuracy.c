@@ -140,7 +140,8 @@ static double estimate_error(const refiner *r, const bh_result *result, double g
     double misfit =
         result->resolution.misfit; /* a curved edge converges erratically too; less is the check's own error */
     by_chance = fmax(by_chance, misfit > 2e-4 ? 1.5 * misfit * result->resolution.change : 0);
-    double estimate = fmax(to_come, by_chance) + 3 * r->neglected + r->step_error;
+    double estimate =
+        fmax(to_come, by_chance) + 3 * r->neglected + r->step_error + bh_ripple_error(&result->problem.ripple);
     return result->resolution.missed ? INFINITY : estimate;
 }
 

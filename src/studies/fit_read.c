@@ -39,7 +39,7 @@ static bh_status read_bound(bh_units *units, const bh_unit *own, const char *tex
     if (!unit_text || !*unit_text)
         return BIOHEAT_OK;
     BH_TRY(bh_unit_parse(units, unit_text, &unit, error));
-    if (*own->dimension && strcmp(unit.dimension, own->dimension) != 0)
+    if (!bh_same_dimension(own->dimension, (bh_dimension){{0}}) && !bh_same_dimension(unit.dimension, own->dimension))
         return bh_fail(error, BIOHEAT_BAD_INPUT, "the parameter is not measured in %s; use its own unit", unit_text);
     *bound = bh_unit_convert(&unit, NULL, strtod(text, NULL));
     return BIOHEAT_OK;
@@ -87,6 +87,8 @@ static bh_status read_free(bh_fit *fit, const bh_scenario *scenario, bh_units *u
     const char *text = bh_node_child(bh_node_child(fit->document, "parameters"), name)->text;
     const char *unit = text ? bh_unit_part(text) : NULL;
     bh_unit parsed = {.scale = 1};
+    if (unit && *unit && found->is_product)
+        unit = NULL;
     if (unit && *unit)
         BH_TRY(bh_unit_parse(units, unit, &parsed, error));
     *p = (bh_free_parameter){.name = name,

@@ -16,6 +16,7 @@ bh_status bh_command_check(bh_arena *scratch, const bh_request *request, bh_repl
     BH_TRY(bh_check_start(result->problem.system, start, error));
     bh_append(&reply->text, "title       %s\n", result->problem.scenario->title);
     bh_describe_problem(&result->problem, &reply->text);
+    bh_describe_values(result->problem.scenario, &reply->text);
     bh_pass_warnings(result->problem.warnings, &reply->warnings);
     reply->summary = bh_json_object(&reply->arena);
     json_t *solver = bh_json_put(&reply->arena, reply->summary, "solver", json_object());

@@ -37,10 +37,12 @@ typedef struct {
     int dirichlet_count;
 } bh_structure;
 
-/* The longest step that passes over no feature of the inputs, and the setting that limits it. */
+/* What keeps a step from passing over a feature of the inputs. A limit that does not apply is infinite. */
 typedef struct {
-    double length;
-    const bh_node *owner;
+    double length;        /* the longest step, roughly */
+    const bh_node *owner; /* the setting that limits it */
+    double stop, width;   /* the next crest or trough of an input, and its width; the same on all ranks */
+    const bh_node *stop_owner;
 } bh_step_limit;
 
 /* Receives the entries of a matrix; repeated ones add up. Their order must not depend on their values. */

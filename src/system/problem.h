@@ -2,7 +2,7 @@
 #ifndef BH_PROBLEM_H
 #define BH_PROBLEM_H
 
-#include "scenario/scenario.h"
+#include "system/ripple.h"
 #include "system/system.h"
 
 typedef struct {
@@ -10,6 +10,7 @@ typedef struct {
     const bh_scenario *scenario;
     bh_system *system;
     bh_warnings *warnings;
+    bh_ripple ripple; /* what the states of the system lack, because it follows the mean of some pulses */
 } bh_problem;
 
 /* The name of the field that holds this vessel's blood. */

@@ -39,7 +39,7 @@ bh_status bh_system_initial_state(bh_system *system, double *y, bh_error *error)
 bh_step_limit bh_system_max_step(const bh_system *system, const bh_state *state)
 {
     if (!system->ops->max_step)
-        return (bh_step_limit){INFINITY, system->source};
+        return (bh_step_limit){INFINITY, system->source, INFINITY, INFINITY};
     bh_step_limit limit = system->ops->max_step(system, state);
     limit.length = -bh_maximum(system->communicator, -limit.length);
     limit.owner = limit.owner ? limit.owner : system->source; /* the limit is another rank's */

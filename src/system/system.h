@@ -15,6 +15,7 @@
 
 typedef struct bh_system bh_system;
 struct bh_linear;
+struct bh_schedule;
 struct bh_preconditioner;
 
 /* Each function works on this rank's part; the bh_system_... functions below add the agreement between ranks. Whatever
@@ -60,7 +61,7 @@ typedef struct {
     /* Optional. A gauge of the spatial error in the arena, and the input that the nodes of all ranks
      * together sample worst. */
     bh_status (*tail_gauge)(const bh_system *system, bh_arena *arena, bh_tail_gauge **gauge, bh_error *error);
-    bh_misfit (*input_misfit)(const bh_system *system);
+    bh_status (*input_misfit)(const bh_system *system, bh_misfit *misfit, bh_error *error);
 
     /* Optional. What is reported along a flow, from the final fields; its arrays live in the arena. */
     bh_status (*flow_profiles)(const bh_system *system, bh_arena *arena, const bh_snapshot *snapshot,
@@ -97,6 +98,8 @@ struct bh_system {
     const bh_node *source; /* the scenario's document, to name settings in messages */
     bh_warnings *warnings;
     bh_clock clock;
+    struct bh_schedule
+        *schedule; /* by which it weighs its sources, so that their pulses can be averaged; may be NULL */
 
     int core, controlled, size;
     const bh_structure *structure;  /* of the current interval */
@@ -105,6 +108,7 @@ struct bh_system {
 
     bool starts_steady;        /* a transient starts from the steady state of its settling interval */
     bool may_rest_elsewhere;   /* there may be several steady states */
+    bool capacity_varies;      /* a heat capacity depends on the state */
     bool has_waves;            /* heat travels at a finite speed, so the maximum principle does not hold */
     double error_gain;         /* at least 1: by so much an error of a step may grow later, as it does on leaving a
                                   peak of the heat capacity */

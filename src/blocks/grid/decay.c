@@ -11,7 +11,7 @@ static bh_status fit_segment(const bh_grid *grid, const bh_block *block, int axi
     const bh_material *material = block->region->material;
     bh_segment *segment = &grid->axes[axis].segments[block->index[axis]];
     double k = material->conductivity[axis].constant;
-    double decay = sqrt(bh_perfusion_coefficient(scenario, material, &(bh_point){0}) / k);
+    double decay = sqrt(bh_perfusion_coefficient(scenario, material, &(bh_point){.t = 0}) / k);
     const char *obstacle = NULL;
     if (segment->power != 1)
         obstacle = "its fundamental solution is that of the r axis of a cylinder";
@@ -19,7 +19,7 @@ static bh_status fit_segment(const bh_grid *grid, const bh_block *block, int axi
         obstacle = "its fundamental solution is steady, and this run is transient";
     else if (block->region->flow.node || material->porous.node)
         obstacle = "its fundamental solution is that of plain tissue, without flow or pores";
-    else if (k == 0 || bh_conductivity_variables(material) || material->perfusion.value.variables ||
+    else if (k == 0 || bh_conductivity_variables(material) || material->perfusion.variables ||
              material->density.variables)
         obstacle = "it needs a constant radial conductivity above zero and a constant perfusion";
     else if (block->index[2] > 0 && decay != segment->decay)

@@ -11,6 +11,7 @@
 #include "blocks/model/exchange.h"
 #include "blocks/model/lag.h"
 #include "blocks/model/numbering.h"
+#include "blocks/model/sources.h"
 #include "blocks/model/surface.h"
 #include "blocks/model/tissue.h"
 #include "blocks/model/vessel.h"
@@ -67,10 +68,12 @@ bh_status bh_model_create(bh_arena *arena, const bh_grid *grid, bh_warnings *war
     model->schedule.scenario = scenario;
     BH_TRY(bh_number_unknowns(model, error));
     BH_TRY(allocate_work(model, error));
+    BH_TRY(bh_lookahead_create(arena, scenario, &model->lookahead, error));
     for (int i = 0; i < BH_LENGTH(terms); i++)
         if (terms[i]->create)
             BH_TRY(terms[i]->create(model, error));
-    return bh_model_begin_interval(model, &(bh_interval){0, bh_next_switch(scenario, 0)}, error);
+    BH_TRY(bh_heatings_create(model, error));
+    return bh_model_begin_interval(model, &(bh_interval){0, bh_next_switch(&model->schedule, 0)}, error);
 }
 
 /* Whether anything ties the temperature to a given value. The inlet of a perfusing vessel does not count: without
@@ -80,7 +83,7 @@ static bool is_anchored(const bh_model *model)
     int perfusing_inlets = model->vessels[BH_PERFUSING].vessel ? 1 : 0;
     bool anchored = model->dirichlet.count > perfusing_inlets;
     for (const bh_part *part = model->parts; part < model->parts + model->part_count; part++)
-        anchored |= part->material->perfusion.value.variables || part->material->perfusion.value.constant > 0 ||
+        anchored |= part->material->perfusion.variables || part->material->perfusion.constant > 0 ||
                     (part->material->metabolic_heat.variables & BH_OF_TEMPERATURE);
     for (int i = 0; i < model->patch_count; i++)
         anchored |= model->patches[i].conducts;

@@ -35,7 +35,7 @@ bh_status bh_dirichlet_rows(const bh_dirichlet *dirichlet, const bh_schedule *sc
     for (int i = 0; i < dirichlet->count; i++) {
         const bh_dirichlet_value *given = &dirichlet->values[i];
         if (!last || given->value != last || (given->value->variables & BH_OF_POSITION)) {
-            bh_point point = {{given->x[0], given->x[1], given->x[2]}, state->t, .side = schedule->midpoint};
+            bh_point point = {.x = {given->x[0], given->x[1], given->x[2]}, .t = state->t, .side = schedule->midpoint};
             if (scenario->march_axis >= 0)
                 point.x[scenario->march_axis] = bh_march_station(schedule, state->t);
             BH_TRY(bh_evaluate(scenario, given->owner, given->value, &point, -BH_ZERO_CELSIUS, &celsius, error));

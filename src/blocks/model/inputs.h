@@ -5,7 +5,7 @@
 #include "blocks/model/model.h"
 #include "system/diagnostics.h"
 
-/* The input that they sample worst. */
-bh_misfit bh_input_misfit(const bh_model *model);
+/* Finds the input that they sample worst. */
+bh_status bh_input_misfit(const bh_model *model, bh_misfit *worst, bh_error *error);
 
 #endif

@@ -9,7 +9,7 @@
 #include "blocks/model/dirichlet.h"
 #include "blocks/model/patch.h"
 #include "blocks/model/workspace.h"
-#include "physics/schedule.h"
+#include "physics/lookahead.h"
 #include "system/dae.h"
 
 /* A one-dimensional vessel. Its unknowns follow the nodes of its axis. */
@@ -38,6 +38,7 @@ typedef struct {
 
     /* What holds in the current interval. */
     bh_schedule schedule;
+    bh_lookahead *lookahead;
     bh_dirichlet dirichlet;
     bh_structure structure;
     bool *algebraic;      /* the storage of the structure's mask */
@@ -48,5 +49,20 @@ typedef struct {
 
 /* The point of the part's node with these indices, at the reference temperature. */
 bh_point bh_part_point(const bh_model *model, const bh_part *part, const int at[BH_AXES], double t);
+
+/* Values are evaluated on so many nodes at once. That amortizes the walk through a formula, and stays in the cache. */
+enum { BH_BATCH = 256 };
+
+/* Successive nodes of a part as points. `points` refers to `storage`, so a batch must not be copied. */
+typedef struct {
+    bh_points points;
+    double storage[BH_VARIABLES][BH_BATCH];
+} bh_batch;
+
+/* Fills the batch with the nodes from `first` on, as bh_part_point gives them. They count through `shape`, which is
+ * that of the block or of a face at its low end. Only the coordinates among the `variables` differ from point to point.
+ */
+void bh_part_batch(const bh_model *model, const bh_part *part, const int shape[BH_AXES], int first, unsigned variables,
+                   double t, bh_batch *batch);
 
 #endif

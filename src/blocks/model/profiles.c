@@ -49,7 +49,7 @@ static double equilibration_length(const bh_grid *grid, const bh_vessel *vessel)
         if (k == 0 || (bh_material_variables(material) | bh_conductivity_variables(material)) ||
             material->porous.node || block->region->flow.node)
             return NAN;
-        double w = bh_perfusion_coefficient(grid->scenario, material, &(bh_point){0});
+        double w = bh_perfusion_coefficient(grid->scenario, material, &(bh_point){.t = 0});
         bh_shell shell = bh_bem_shell(block->segments[0]->low, block->segments[0]->high, sqrt(w / k));
         beyond = w * shell.volumes[0] + 1 / (1 / (k * shell.conductance) + 1 / (w * shell.volumes[1] + beyond));
     }

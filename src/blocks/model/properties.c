@@ -1,11 +1,12 @@
-/* The coefficients of a part, evaluated from its material node by node, and their slopes for the Jacobian by forward
- * differences. Coefficients that depend on position at most are evaluated once. */
+/* The coefficients of a part, evaluated from its material in batches of nodes, and their exact slopes for the Jacobian.
+ * Coefficients that depend on position at most are evaluated once. */
 #include "blocks/model/properties.h"
 
 #include "base/vector.h"
 #include "blocks/model/damage.h"
 #include "physics/evaluate.h"
 
+#include <float.h>
 #include <math.h>
 
 /* The share of its neighbor's flow that a node at a wall gets. A larger one makes the mass better conditioned, but adds
@@ -15,32 +16,42 @@ static const double WALL_FLOW_SHARE = 1e-3;
 /* s = log(1 + damage) is capped, since exp overflows a little above 709. */
 static const double LARGEST_LOG_DAMAGE = 600;
 
-/* The step of the forward differences, in kelvins and in s. It trades their truncation error against rounding. */
-static const double DIFFERENCE_STEP = 1e-6;
+/* The place of each property after the conductivities, as bh_material_values lists them. */
+enum { DENSITY = BH_AXES, SPECIFIC_HEAT, METABOLIC_HEAT, PERFUSION };
 
-/* The coefficients at one point. */
+/* The material on a batch of nodes, as it is given. */
+typedef struct {
+    bh_batch batch;
+    const bh_value *values[BH_PROPERTIES];
+    double at[BH_PROPERTIES][BH_BATCH];
+} survey;
+
+/* The coefficients at one point, or their slopes. */
 typedef struct {
     double capacity, perfusion, heat, conductivity[BH_AXES];
 } sample;
 
-static bh_status reject(const bh_model *model, const bh_part *part, const char *key, double value,
-                        const bh_point *point, bh_error *error)
+static bh_status reject(const bh_model *model, const bh_part *part, const survey *found, int property, int i,
+                        bh_error *error)
 {
+    static const char *const keys[BH_PROPERTIES] = {"conductivity",  "conductivity",   "conductivity", "density",
+                                                    "specific_heat", "metabolic_heat", "perfusion"};
+    bh_point point = bh_point_of(&found->batch.points, i);
     return bh_fail(error, BIOHEAT_SOLVER_FAILED,
                    "%s: it has the unphysical value %g at %s, where T = %.6g C; bound the formula with min or max, "
                    "or use a table",
-                   bh_node_place(part->material->node, key).text, value, bh_where(model->scenario, point).text,
-                   point->temperature);
+                   bh_node_place(part->material->node, keys[property]).text, found->at[property][i],
+                   bh_where(model->scenario, &point).text, point.temperature);
 }
 
 /* Volume averaging: weighs the material's own values by 1 - porosity, and adds porosity x those of the blood, and the
- * dispersion. A single phase gets only its own share. */
-static void mix_phases(const bh_model *model, const bh_part *part, sample *s)
+ * dispersion. A single phase gets only its own share, and a slope nothing of the blood's. */
+static void mix_phases(const bh_model *model, const bh_part *part, bool is_slope, sample *s)
 {
     const bh_porous *porous = &part->material->porous;
     const bh_blood *blood = &model->scenario->blood;
     double tissue_share = part->phase == BH_BLOOD_PHASE ? 0 : 1 - porous->porosity;
-    double has_blood = part->phase == BH_TISSUE_PHASE ? 0 : 1;
+    double has_blood = part->phase == BH_TISSUE_PHASE || is_slope ? 0 : 1;
     s->capacity = tissue_share * s->capacity + has_blood * porous->porosity * blood->density * blood->specific_heat;
     s->perfusion *= tissue_share;
     s->heat *= tissue_share;
@@ -50,32 +61,73 @@ static void mix_phases(const bh_model *model, const bh_part *part, sample *s)
                                     has_blood * (porous->porosity * porous->blood_conductivity + porous->dispersion);
 }
 
-/* Evaluates the material at the point, and refuses values that are not physical. */
-static bh_status sample_at(const bh_model *model, const bh_part *part, const bh_point *point, sample *s,
-                           bh_error *error)
+/* Evaluates the material on the nodes from `first` on, with the temperature and the damage exp(s) - 1 that they have in
+ * the state, if one is given. Refuses values that are not physical. */
+static bh_status survey_nodes(const bh_model *model, const bh_part *part, const bh_state *state, int first,
+                              survey *found, bh_error *error)
+{
+    bh_batch *batch = &found->batch;
+    bh_part_batch(model, part, part->block->shape, first, part->variables, state ? state->t : 0, batch);
+    int count = batch->points.count;
+    if (state) {
+        for (int i = 0; i < count; i++)
+            batch->storage[BH_CELSIUS][i] = model->reference + state->y[part->unknowns[first + i]];
+        batch->points.arrays[BH_CELSIUS] = batch->storage[BH_CELSIUS];
+    }
+    if (state && part->first_damage >= 0) {
+        for (int i = 0; i < count; i++)
+            batch->storage[BH_DAMAGE][i] =
+                expm1(fmax(0, fmin(state->y[part->first_damage + first + i], LARGEST_LOG_DAMAGE)));
+        batch->points.arrays[BH_DAMAGE] = batch->storage[BH_DAMAGE];
+    }
+    bh_material_values(part->material, found->values);
+    for (int k = 0; k < BH_PROPERTIES; k++) {
+        bool is_used = k >= BH_AXES || model->grid->axes[k].active;
+        double least = k == METABOLIC_HEAT ? -DBL_MAX : k == PERFUSION ? 0 : DBL_MIN;
+        bh_value_at_points(is_used ? found->values[k] : &(bh_value){BH_CONSTANT}, &batch->points, found->at[k]);
+        for (int i = 0; i < count && is_used && found->values[k]->variables; i++)
+            if (!(found->at[k][i] >= least && found->at[k][i] <= DBL_MAX)) {
+                bh_part_batch(model, part, part->block->shape, first, BH_OF_POSITION, batch->points.shared.t, batch);
+                batch->points.arrays[BH_CELSIUS] = state ? batch->storage[BH_CELSIUS] : NULL;
+                return reject(model, part, found, k, i, error);
+            }
+    }
+    return BIOHEAT_OK;
+}
+
+/* The coefficients at point i of the survey. */
+static sample sample_of(const bh_model *model, const bh_part *part, const survey *found, int i)
 {
     const bh_material *material = part->material;
-    double density = bh_value_at(&material->density, point);
-    double specific_heat = bh_value_at(&material->specific_heat, point);
-    *s = (sample){density * specific_heat, bh_perfusion_coefficient(model->scenario, material, point),
-                  bh_value_at(&material->metabolic_heat, point)};
-    if (!(density > 0 && isfinite(density)))
-        return reject(model, part, "density", density, point, error);
-    if (!(specific_heat > 0 && isfinite(specific_heat)))
-        return reject(model, part, "specific_heat", specific_heat, point, error);
-    if (!(s->perfusion >= 0 && isfinite(s->perfusion)))
-        return reject(model, part, "perfusion", bh_value_at(&material->perfusion.value, point), point, error);
-    if (!isfinite(s->heat))
-        return reject(model, part, "metabolic_heat", s->heat, point, error);
-    for (int axis = 0; axis < BH_AXES; axis++) {
-        const bh_value *k = &material->conductivity[axis];
-        s->conductivity[axis] = model->grid->axes[axis].active ? bh_value_at(k, point) : 0;
-        if (model->grid->axes[axis].active && k->variables &&
-            !(s->conductivity[axis] > 0 && isfinite(s->conductivity[axis])))
-            return reject(model, part, "conductivity", s->conductivity[axis], point, error);
-    }
-    mix_phases(model, part, s);
-    return BIOHEAT_OK;
+    double density = found->at[DENSITY][i];
+    sample s = {density * found->at[SPECIFIC_HEAT][i],
+                found->at[PERFUSION][i] * bh_perfusion_factor(model->scenario, material, density),
+                found->at[METABOLIC_HEAT][i] * (material->metabolic_heat.basis == BH_HEAT_PER_MASS ? density : 1),
+                {found->at[0][i], found->at[1][i], found->at[2][i]}};
+    if (material->porous.node)
+        mix_phases(model, part, false, &s);
+    return s;
+}
+
+/* Their derivatives by temperature or damage. What is given per mass is a product with the density. */
+static sample slopes_of(const bh_model *model, const bh_part *part, const survey *found, int i, int variable)
+{
+    const bh_material *material = part->material;
+    bh_point point = bh_point_of(&found->batch.points, i);
+    double by[BH_PROPERTIES], density = found->at[DENSITY][i];
+    for (int k = 0; k < BH_PROPERTIES; k++)
+        by[k] = k >= BH_AXES || model->grid->axes[k].active ? bh_value_slope(found->values[k], &point, variable) : 0;
+    sample s = {by[DENSITY] * found->at[SPECIFIC_HEAT][i] + density * by[SPECIFIC_HEAT],
+                by[PERFUSION] * bh_perfusion_factor(model->scenario, material, density),
+                by[METABOLIC_HEAT],
+                {by[0], by[1], by[2]}};
+    if (material->perfusion.basis == BH_PER_TISSUE_MASS)
+        s.perfusion += found->at[PERFUSION][i] * bh_perfusion_factor(model->scenario, material, by[DENSITY]);
+    if (material->metabolic_heat.basis == BH_HEAT_PER_MASS)
+        s.heat = by[METABOLIC_HEAT] * density + found->at[METABOLIC_HEAT][i] * by[DENSITY];
+    if (material->porous.node)
+        mix_phases(model, part, true, &s);
+    return s;
 }
 
 /* rho c |v|, the capacity in a march. Blood rests at a wall, and a consistent mass with an empty column makes no ODE.
@@ -147,14 +199,17 @@ static void allocate_tangent(bh_model *model, bh_part *part)
     }
 }
 
-/* The point of a node, with the temperature and the damage exp(s) - 1 that it has in the state. */
-static bh_point point_in_state(const bh_model *model, const bh_part *part, const bh_state *state, const bh_index *i)
+/* Evaluates the coefficients of the first `count` nodes. */
+static bh_status fill(const bh_model *model, bh_part *part, const bh_state *state, int count, bh_error *error)
 {
-    bh_point point = bh_part_point(model, part, i->at, state->t);
-    point.temperature += state->y[part->unknowns[i->flat]];
-    if (part->first_damage >= 0)
-        point.damage = expm1(fmax(0, fmin(state->y[part->first_damage + i->flat], LARGEST_LOG_DAMAGE)));
-    return point;
+    survey found;
+    for (int node = 0; node < count; node++) {
+        if (node % BH_BATCH == 0)
+            BH_TRY(survey_nodes(model, part, state, node, &found, error));
+        sample s = sample_of(model, part, &found, node % BH_BATCH);
+        store(model, part, &s, node, &part->properties);
+    }
+    return BIOHEAT_OK;
 }
 
 bh_status bh_properties_create(bh_model *model, bh_part *part, bh_error *error)
@@ -169,16 +224,14 @@ bh_status bh_properties_create(bh_model *model, bh_part *part, bh_error *error)
     BH_TRY(bh_arena_status(model->arena, error));
     if (follows_state)
         return BIOHEAT_OK;
-    BH_EACH_INDEX (i, part->block->shape) {
-        bh_point point = bh_part_point(model, part, i.at, 0);
+    int count = part->variables || part->properties.capacity.nodal ? part->block->count : 1;
+    if (part->phase == BH_BLOOD_PHASE) {
         sample s = {0};
-        if (part->phase == BH_BLOOD_PHASE)
-            mix_phases(model, part, &s);
-        else if (sample_at(model, part, &point, &s, error) != BIOHEAT_OK)
-            return BIOHEAT_BAD_INPUT;
-        store(model, part, &s, i.flat, &part->properties);
-        if (!part->variables && !part->properties.capacity.nodal)
-            break;
+        mix_phases(model, part, false, &s);
+        for (int node = 0; node < count; node++)
+            store(model, part, &s, node, &part->properties);
+    } else if (fill(model, part, NULL, count, error) != BIOHEAT_OK) {
+        return BIOHEAT_BAD_INPUT;
     }
     part->tangent.properties = part->properties;
     return BIOHEAT_OK;
@@ -186,22 +239,14 @@ bh_status bh_properties_create(bh_model *model, bh_part *part, bh_error *error)
 
 bh_status bh_properties_update(const bh_model *model, bh_part *part, const bh_state *state, bh_error *error)
 {
-    if (bh_follows_state(part))
-        BH_EACH_INDEX (i, part->block->shape) {
-            bh_point point = point_in_state(model, part, state, &i);
-            sample s;
-            BH_TRY(sample_at(model, part, &point, &s, error));
-            store(model, part, &s, i.flat, &part->properties);
-        }
-    return BIOHEAT_OK;
+    return bh_follows_state(part) ? fill(model, part, state, part->block->count, error) : BIOHEAT_OK;
 }
 
-/* The change of capacity u' + perfusion (u - arterial) - heat between two samples, with u' = rate and u - arterial =
- * excess held constant. */
-static double change_between(const sample *from, const sample *to, double rate, double excess)
+/* The slope of capacity u' + perfusion (u - arterial) - heat through its coefficients, with u' = rate and u - arterial
+ * = excess. */
+static double slope_of_equation(const sample *slopes, double rate, double excess)
 {
-    return (to->capacity - from->capacity) * rate + (to->perfusion - from->perfusion) * excess -
-           (to->heat - from->heat);
+    return slopes->capacity * rate + slopes->perfusion * excess - slopes->heat;
 }
 
 /* The arterial temperature of a node in Celsius: that of a perfusing vessel at its station, or else the blood's. */
@@ -214,35 +259,35 @@ static double arterial_at(const bh_model *model, const bh_part *part, const bh_s
            state->y[line->first + part->block->origin[line->vessel->axis] + i->at[line->vessel->axis]];
 }
 
-/* Each node is sampled as it is, a little warmer, and a little more damaged. The slope of k in damage is left out. */
+/* The slope in s is that in damage times 1 + damage. The slope of k in damage is left out, as it would couple the
+ * damage of a node to its neighbors. */
 bh_status bh_properties_linearize(const bh_model *model, bh_part *part, const bh_state *state, bh_error *error)
 {
     bh_tangent *tangent = &part->tangent;
+    survey found;
     if (!bh_follows_state(part))
         return BIOHEAT_OK;
     BH_EACH_INDEX (i, part->block->shape) {
-        bh_point point = point_in_state(model, part, state, &i), warmer = point, worse = point;
+        int at = i.flat % BH_BATCH;
+        if (at == 0)
+            BH_TRY(survey_nodes(model, part, state, i.flat, &found, error));
         double u = state->y[part->unknowns[i.flat]];
         double rate = model->scenario->march_axis < 0 ? state->rate[part->unknowns[i.flat]] : 0;
-        double excess = point.temperature - arterial_at(model, part, state, &i);
-        sample here, there;
-        warmer.temperature += DIFFERENCE_STEP;
-        worse.damage += DIFFERENCE_STEP * (1 + point.damage);
-        BH_TRY(sample_at(model, part, &point, &here, error));
+        double excess = model->reference + u - arterial_at(model, part, state, &i);
+        sample here = sample_of(model, part, &found, at), by_heat = slopes_of(model, part, &found, at, BH_CELSIUS);
         if (part->first_damage >= 0) {
-            BH_TRY(sample_at(model, part, &worse, &there, error));
-            tangent->heat_by_damage[i.flat] = change_between(&here, &there, rate, excess) / DIFFERENCE_STEP;
+            sample by_damage = slopes_of(model, part, &found, at, BH_DAMAGE);
+            tangent->heat_by_damage[i.flat] =
+                slope_of_equation(&by_damage, rate, excess) * (1 + found.batch.storage[BH_DAMAGE][at]);
         }
-        BH_TRY(sample_at(model, part, &warmer, &there, error));
         for (int axis = 0; axis < BH_AXES; axis++)
             if (tangent->conductivity_slope[axis].nodal)
-                tangent->conductivity_slope[axis].nodal[i.flat] =
-                    (there.conductivity[axis] - here.conductivity[axis]) / DIFFERENCE_STEP;
+                tangent->conductivity_slope[axis].nodal[i.flat] = by_heat.conductivity[axis];
         if (tangent->temperature) {
             tangent->temperature[i.flat] = u;
             tangent->potential[i.flat] = u + part->gradient_lag * rate;
         }
-        here.perfusion += change_between(&here, &there, rate, excess) / DIFFERENCE_STEP;
+        here.perfusion += slope_of_equation(&by_heat, rate, excess);
         store(model, part, &here, i.flat, &tangent->properties);
     }
     if (part->first_damage >= 0)

@@ -12,13 +12,22 @@
  * but loosens the bound on heating. */
 static const double CREST_FACTOR = 2;
 
-/* One source on one part: heat = amplitude x shape. */
-struct bh_load {
-    struct bh_load *next;
+/* One source, whose heat is amplitude x shape. */
+typedef struct {
+    int index;
     const bh_heat_source *source;
-    double *shape;
+    struct bh_load *loads;
     double amplitude;
-    double t, side;           /* the time and the interval's midpoint at which the two were evaluated; NaN if not */
+    double scale;   /* by which the given amplitude is multiplied: 1, or with a total, 1 / the integral of the shape */
+    double t, side; /* the time and the interval's midpoint at which it was evaluated; NaN if it was not */
+} heating;
+
+/* Its shape on one part. */
+struct bh_load {
+    struct bh_load *next, *sibling; /* on the same part, and of the same source */
+    heating *heating;
+    const bh_part *part;
+    double *shape;
     double integral, largest; /* of the shape; the second with room for a crest between the nodes */
 };
 
@@ -49,124 +58,159 @@ static double absorbed_at_top(const bh_model *model, const bh_block *block, int 
            (segment->scheme->collocates ? a : -expm1(-a * (segment->high - segment->low)) / sampled);
 }
 
-/* shape = irradiance x absorbed at the top x exp(-a depth). The irradiance is that of the entry face, so it is
- * evaluated there only. It waits in the top layer of the shape, which is therefore filled last. */
-static bh_status fill_beam(const bh_model *model, const bh_part *part, struct bh_load *load, double t, bool of_position,
-                           bh_error *error)
+/* The given shape on the nodes of the block, or of the face at which a beam enters the grid. */
+static bh_status evaluate_shape(const bh_model *model, const struct bh_load *load, const int nodes[BH_AXES], double t,
+                                bh_error *error)
 {
-    const bh_block *block = part->block;
-    const bh_heat_source *source = load->source;
-    int axis = source->axis;
-    int stride = bh_stride(block->shape, axis);
-    int face[BH_AXES];
-    memcpy(face, block->shape, sizeof face);
-    face[axis] = 1;
-    const double top = absorbed_at_top(model, block, axis);
-    const double *nodes = block->segments[axis]->nodes;
-    for (int depth = block->shape[axis] - 1; depth >= 0; depth--) {
-        double share = top * exp(-part->material->absorption * (nodes[depth] - nodes[0]));
-        BH_EACH_INDEX (i, face) {
-            double *irradiance = &load->shape[bh_flatten(block->shape, i.at)];
-            if (depth == block->shape[axis] - 1) {
-                bh_point point = bh_part_point(model, part, i.at, t);
-                point.x[axis] = model->grid->axes[axis].nodes[0];
-                *irradiance = 1;
-                if (of_position)
-                    BH_TRY(bh_evaluate(model->scenario, source->node, &source->strength, &point, -INFINITY, irradiance,
-                                       error));
-            }
-            irradiance[depth * stride] = share * *irradiance;
-        }
+    const bh_heat_source *source = load->heating->source;
+    bh_batch batch;
+    for (int first = 0; first < bh_size(nodes); first += BH_BATCH) {
+        bh_part_batch(model, load->part, nodes, first, source->shape.variables, t, &batch);
+        if (source->type == BH_LASER)
+            batch.points.shared.x[source->axis] = model->grid->axes[source->axis].nodes[0];
+        BH_TRY(bh_evaluate_points(model->scenario, source->node, &source->shape, &batch.points, load->shape + first,
+                                  error));
     }
     return BIOHEAT_OK;
 }
 
-/* A strength that depends on position goes into the shape. Any other is left to the amplitude. */
-static bh_status fill_shape(const bh_model *model, const bh_part *part, struct bh_load *load, double t, bh_error *error)
+/* shape = irradiance x absorbed at the top x exp(-a depth). The irradiance waits at the start of the array, which is
+ * therefore filled from its end. With a total, the watts that enter the grid here are added up. */
+static bh_status fill_beam(const bh_model *model, struct bh_load *load, double t, double *entering, bh_error *error)
 {
-    const bh_heat_source *source = load->source;
-    bool of_position = bh_variables_of(model->scenario, &source->strength) & BH_OF_POSITION;
-    bh_fill(part->block->count, 1, load->shape);
-    if (source->type == BH_LASER)
-        BH_TRY(fill_beam(model, part, load, t, of_position, error));
-    else if (of_position)
-        BH_EACH_INDEX (i, part->block->shape) {
-            bh_point point = bh_part_point(model, part, i.at, t);
-            BH_TRY(bh_evaluate(model->scenario, source->node, &source->strength, &point, -INFINITY,
-                               &load->shape[i.flat], error));
-        }
-    load->integral = bh_dot(part->block->count, part->block->quadrature, load->shape);
-    load->largest = (of_position ? CREST_FACTOR : 1) * bh_largest_magnitude(part->block->count, load->shape);
+    const bh_block *block = load->part->block;
+    int axis = load->heating->source->axis, stride = bh_stride(block->shape, axis), depths = block->shape[axis];
+    int face[BH_AXES];
+    memcpy(face, block->shape, sizeof face);
+    face[axis] = 1;
+    BH_TRY(evaluate_shape(model, load, face, t, error));
+    if (load->heating->source->has_total && block->index[axis] == 0)
+        BH_EACH_INDEX (i, face)
+            *entering += load->shape[i.flat] * block->quadrature[bh_flatten(block->shape, i.at)] /
+                         block->segments[axis]->quadrature[0];
+    const double top = absorbed_at_top(model, block, axis), *nodes = block->segments[axis]->nodes;
+    for (int row = block->count / stride - 1; row >= 0; row--)
+        bh_scale(stride, top * exp(-load->part->material->absorption * (nodes[row % depths] - nodes[0])),
+                 load->shape + (size_t)(row / depths) * stride, load->shape + (size_t)row * stride);
     return BIOHEAT_OK;
 }
 
-bh_status bh_loads_create(bh_model *model, bh_part *part, bh_error *error)
+/* A specific absorption rate times the density, to which the blood in pores adds its share. */
+static void weigh_by_density(const bh_model *model, struct bh_load *load, double t)
 {
-    const bh_scenario *scenario = model->scenario;
-    if (part->phase == BH_BLOOD_PHASE)
-        return BIOHEAT_OK;
-    for (int i = 0; i < scenario->sources.count; i++) {
-        const bh_heat_source *source = &scenario->sources.items[i];
-        if (source->type == BH_PLANE || !bh_block_in_box(part->block, source->box, -1) ||
-            (source->region && source->region != part->block->region))
+    const bh_part *part = load->part;
+    const bh_value *density = &part->material->density;
+    double porosity = part->material->porous.porosity;
+    if (density->variables & ~(unsigned)BH_OF_POSITION)
+        bh_warn(model->warnings,
+                "%s: it changes in the run, but a source in W/kg takes it as it is at %g C without damage",
+                bh_node_place(part->material->node, "density").text, model->reference);
+    BH_EACH_INDEX (i, part->block->shape) {
+        bh_point point = bh_part_point(model, part, i.at, t);
+        load->shape[i.flat] *=
+            (1 - porosity) * bh_value_at(density, &point) + porosity * model->scenario->blood.density;
+    }
+}
+
+/* A total is spread so that the nodes take up just that much, and a laser's is what enters before any is reflected. */
+static bh_status fill_shapes(const bh_model *model, heating *h, double t, bh_error *error)
+{
+    const bh_heat_source *source = h->source;
+    double integral = 0;
+    for (struct bh_load *load = h->loads; load; load = load->sibling) {
+        const bh_block *block = load->part->block;
+        BH_TRY(source->type == BH_LASER ? fill_beam(model, load, t, &integral, error)
+                                        : evaluate_shape(model, load, block->shape, t, error));
+        if (source->strength.basis == BH_HEAT_PER_MASS)
+            weigh_by_density(model, load, t);
+        load->integral = bh_dot(block->count, block->quadrature, load->shape);
+        load->largest = (source->shape.variables ? CREST_FACTOR : 1) * bh_largest_magnitude(block->count, load->shape);
+        integral += source->type == BH_LASER ? 0 : load->integral;
+    }
+    h->scale = source->has_total ? 1 / integral : 1;
+    if (source->has_total && !(integral > 0 && isfinite(h->scale)))
+        return bh_fail(error, BIOHEAT_SOLVER_FAILED,
+                       "%s: the shape has no positive integral over the nodes, so the total cannot be spread over it; "
+                       "move it into the grid, or put an edge at it",
+                       bh_node_place(source->node, "total").text);
+    return BIOHEAT_OK;
+}
+
+static bool shape_moves(const bh_model *model, const heating *h)
+{
+    const bh_value *shape = &h->source->shape;
+    unsigned variables = bh_variables_of(model->scenario, shape);
+    for (const struct bh_load *load = h->loads; load && h->source->strength.basis == BH_HEAT_PER_MASS;
+         load = load->sibling)
+        variables |= bh_variables_of(model->scenario, &load->part->material->density);
+    return variables & BH_OF_TIME;
+}
+
+static bh_status create_heating(bh_model *model, int index, bh_error *error)
+{
+    const bh_heat_source *source = &model->scenario->sources.items[index];
+    heating *h = BH_NEW(model->arena, heating, 1);
+    BH_TRY(bh_arena_status(model->arena, error));
+    *h = (heating){index, source, .t = NAN};
+    for (bh_part *part = model->parts; part < model->parts + model->grid->block_count; part++) {
+        if (!bh_block_in_box(part->block, source->box, -1) || (source->region && source->region != part->block->region))
             continue;
         struct bh_load *load = BH_NEW(model->arena, struct bh_load, 1);
         double *shape = BH_NEW(model->arena, double, part->block->count);
         BH_TRY(bh_arena_status(model->arena, error));
-        *load = (struct bh_load){
-            .next = part->loads, .source = source, .shape = shape, .amplitude = 1, .t = NAN, .side = NAN};
-        part->loads = load;
-        unsigned variables = bh_variables_of(model->scenario, &source->strength);
-        bool shape_varies = (variables & BH_OF_POSITION) && (variables & BH_OF_TIME);
-        if (!shape_varies && fill_shape(model, part, load, 0, error))
-            return BIOHEAT_BAD_INPUT;
+        *load = (struct bh_load){part->loads, h->loads, h, part, shape};
+        part->loads = h->loads = load;
     }
+    return !shape_moves(model, h) && fill_shapes(model, h, 0, error) ? BIOHEAT_BAD_INPUT : BIOHEAT_OK;
+}
+
+bh_status bh_heatings_create(bh_model *model, bh_error *error)
+{
+    for (int i = 0; i < model->scenario->sources.count; i++)
+        if (model->scenario->sources.items[i].type != BH_PLANE)
+            BH_TRY(create_heating(model, i, error));
     return BIOHEAT_OK;
 }
 
-/* Brings the load to time t, unless it is there already. It counts as stale until the evaluation has succeeded. */
-static bh_status refresh(const bh_model *model, const bh_part *part, struct bh_load *load, double t, bh_error *error)
+/* The factor of the shape at t, which is 0 if the source does not act. The source counts as stale until its evaluation
+ * has succeeded. */
+static bh_status factor_at(const bh_model *model, heating *h, double t, double *factor, bh_error *error)
 {
-    const bh_heat_source *source = load->source;
-    unsigned variables = bh_variables_of(model->scenario, &source->strength);
-    if (load->t == t && load->side == model->schedule.midpoint)
-        return BIOHEAT_OK;
-    bh_point point = bh_part_point(model, part, (int[BH_AXES]){0}, t);
-    load->t = NAN;
-    if (!(variables & BH_OF_POSITION))
-        BH_TRY(
-            bh_evaluate(model->scenario, source->node, &source->strength, &point, -INFINITY, &load->amplitude, error));
-    else if (variables & BH_OF_TIME)
-        BH_TRY(fill_shape(model, part, load, t, error));
-    load->t = t;
-    load->side = model->schedule.midpoint;
+    *factor = bh_source_weight(&model->schedule, h->index);
+    if (*factor != 0 && (h->t != t || h->side != model->schedule.midpoint)) {
+        bh_point point = bh_part_point(model, h->loads->part, (int[BH_AXES]){0}, t);
+        h->t = NAN;
+        BH_TRY(bh_evaluate(model->scenario, h->source->node, &h->source->amplitude, &point, -INFINITY, &h->amplitude,
+                           error));
+        if (shape_moves(model, h))
+            BH_TRY(fill_shapes(model, h, t, error));
+        h->t = t;
+        h->side = model->schedule.midpoint;
+    }
+    *factor = *factor == 0 ? 0 : *factor * h->amplitude * h->scale;
     return BIOHEAT_OK;
-}
-
-static bool acts(const bh_model *model, const struct bh_load *load)
-{
-    return !model->schedule.settling && bh_is_active(&model->schedule, load->source->box, &load->source->window);
 }
 
 bh_status bh_add_sources(const bh_model *model, const bh_part *part, double t, double scale, double *sum,
                          bh_error *error)
 {
-    for (struct bh_load *load = part->loads; load; load = load->next)
-        if (acts(model, load)) {
-            BH_TRY(refresh(model, part, load, t, error));
-            bh_combine(part->block->count, 1, sum, scale * load->amplitude, load->shape, sum);
-        }
+    for (struct bh_load *load = part->loads; load; load = load->next) {
+        double factor;
+        BH_TRY(factor_at(model, load->heating, t, &factor, error));
+        if (factor != 0)
+            bh_combine(part->block->count, 1, sum, scale * factor, load->shape, sum);
+    }
     return BIOHEAT_OK;
 }
 
 bh_status bh_tally_sources(const bh_model *model, const bh_part *part, double t, bh_power *power, double *strongest,
                            bh_error *error)
 {
-    for (struct bh_load *load = part->loads; load; load = load->next)
-        if (acts(model, load)) {
-            BH_TRY(refresh(model, part, load, t, error));
-            bh_gain(power, BH_FROM_SOURCES, load->amplitude * load->integral);
-            *strongest += fabs(load->amplitude) * load->largest;
-        }
+    for (struct bh_load *load = part->loads; load; load = load->next) {
+        double factor;
+        BH_TRY(factor_at(model, load->heating, t, &factor, error));
+        bh_gain(power, BH_FROM_SOURCES, factor * load->integral);
+        *strongest += fabs(factor) * load->largest;
+    }
     return BIOHEAT_OK;
 }

@@ -5,8 +5,8 @@
 #include "blocks/model/model.h"
 #include "system/diagnostics.h"
 
-/* Lists the sources that cover the part, in the model's arena. */
-bh_status bh_loads_create(bh_model *model, bh_part *part, bh_error *error);
+/* Gives each part the list of the sources that cover it, in the model's arena. */
+bh_status bh_heatings_create(bh_model *model, bh_error *error);
 
 /* Adds scale x the heat per volume of those that act at t to a local array. */
 bh_status bh_add_sources(const bh_model *model, const bh_part *part, double t, double scale, double *sum,

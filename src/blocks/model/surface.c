@@ -63,6 +63,28 @@ static bool needs_patch(const bh_model *model, const bh_block *block, bh_face fa
     return model->grid->axes[face.axis].active && bh_block_touches(model->grid, block, face);
 }
 
+/* Without conduction, heat that enters through a surface stays in a layer of no thickness, so the temperature there is
+ * that of the grid and not of the tissue. */
+static void warn_of_stagnant_heat(const bh_model *model, const bh_patch *patch)
+{
+    const bh_scenario *scenario = model->scenario;
+    const bh_material *material = patch->part->material;
+    const bh_value *k = &material->conductivity[patch->face.axis];
+    bool is_heated = false;
+    if (k->variables || k->constant > 0 || material->porous.node)
+        return;
+    for (const bh_boundary *b = scenario->boundaries.items; b < scenario->boundaries.items + scenario->boundaries.count;
+         b++)
+        is_heated |= bh_adds_up(b) && bh_boundary_covers(model, b, patch->part->block, patch->face);
+    for (int i = 0; i < scenario->sources.count; i++)
+        is_heated |= holds_plane(model, &scenario->sources.items[i], patch->part->block, patch->face);
+    if (is_heated)
+        bh_warn(model->warnings,
+                "%s: it is zero, so heat cannot pass the surface of this material, and the temperature there depends "
+                "on the grid alone; give a conductivity, or use a volume source",
+                bh_node_place(material->node, "conductivity").text);
+}
+
 static bh_status create(bh_model *model, bh_error *error)
 {
     model->patches = BH_NEW(model->arena, bh_patch, 2 * BH_AXES * model->grid->block_count);
@@ -72,6 +94,8 @@ static bh_status create(bh_model *model, bh_error *error)
             for (int side = 0; side < 2; side++)
                 if (needs_patch(model, part->block, (bh_face){axis, side}))
                     BH_TRY(create_patch(model, part, (bh_face){axis, side}, error));
+    for (int i = 0; i < model->patch_count; i++)
+        warn_of_stagnant_heat(model, &model->patches[i]);
     return BIOHEAT_OK;
 }
 

@@ -48,7 +48,6 @@ static bh_status create(bh_model *model, bh_error *error)
     for (bh_part *part = model->parts; part < model->parts + model->part_count; part++) {
         BH_TRY(bh_stream_create(model, part, error));
         BH_TRY(bh_properties_create(model, part, error));
-        BH_TRY(bh_loads_create(model, part, error));
         choose_end_rows(part);
     }
     return BIOHEAT_OK;

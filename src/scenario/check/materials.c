@@ -17,6 +17,22 @@ static const double RAMPS_PER_ACCURACY = 10;
 /* A table that starts above this many degrees Celsius leaves out all living tissue, so it is probably in kelvins. */
 static const double LIKELY_KELVINS = 200;
 
+/* E/R is 8.3 times smaller than E. Constants that were fitted to tissue give a rate near 1/s somewhere between these
+ * temperatures, in kelvins. */
+static const double COLDEST_DENATURATION = 273, HOTTEST_DENATURATION = 500;
+
+/* Refuses an activation energy at which all tissue is damaged at once, and which would be right as E/R. */
+static bh_status check_arrhenius(bh_reader *reader, const bh_arrhenius *arrhenius)
+{
+    double as_kelvins = arrhenius->activation_energy / log(arrhenius->frequency_factor);
+    if (arrhenius->node && as_kelvins > COLDEST_DENATURATION && as_kelvins < HOTTEST_DENATURATION)
+        return bh_reject(reader->error, arrhenius->node, "activation_energy",
+                         "with %g J/mol, tissue is destroyed within a second at %.0f C; if this is E/R, write \"%g K\"",
+                         arrhenius->activation_energy, as_kelvins / BH_GAS_CONSTANT - BH_ZERO_CELSIUS,
+                         arrhenius->activation_energy);
+    return BIOHEAT_OK;
+}
+
 static bh_status check_porous(bh_reader *reader, bh_material *material)
 {
     bh_porous *porous = &material->porous;
@@ -36,9 +52,7 @@ static bh_status find_responses(bh_reader *reader, bh_material *material)
     const bh_value *values[BH_PROPERTIES];
     double ramp =
         scenario->solver.accuracy > 0 ? fmin(MAX_RAMP, scenario->solver.accuracy / RAMPS_PER_ACCURACY) : MAX_RAMP;
-    const double corners[2][BH_AXES] = {
-        {bh_axis_end(scenario, 0, 0), bh_axis_end(scenario, 1, 0), bh_axis_end(scenario, 2, 0)},
-        {bh_axis_end(scenario, 0, 1), bh_axis_end(scenario, 1, 1), bh_axis_end(scenario, 2, 1)}};
+    bh_box box = bh_grid_box(scenario);
     bh_material_values(material, values);
     for (int i = 0; i < BH_PROPERTIES; i++) {
         if (!(values[i]->variables & BH_OF_TEMPERATURE))
@@ -46,9 +60,8 @@ static bh_status find_responses(bh_reader *reader, bh_material *material)
         if (values[i]->kind == BH_TABLE && values[i]->table.points[0] > LIKELY_KELVINS)
             bh_warn(reader->warnings, "%s: a table starts at %g C; if these are kelvins, give the unit",
                     bh_node_place(material->node, NULL).text, values[i]->table.points[0]);
-        BH_TRY(bh_blame(
-            bh_find_response(reader->arena, (bh_value *)values[i], &reader->scope, corners, ramp, reader->error),
-            material->node, reader->error));
+        BH_TRY(bh_blame(bh_find_response(reader->arena, (bh_value *)values[i], &box, ramp, reader->error),
+                        material->node, reader->error));
     }
     for (const bh_value *k = material->conductivity; k < material->conductivity + BH_AXES; k++)
         if (k->response.jump_count > 0)
@@ -65,7 +78,8 @@ static bh_status check_material(bh_reader *reader, bh_material *material)
     material->name = material->node->name;
     if (!material->arrhenius.node)
         material->arrhenius = scenario->dose.arrhenius;
-    if (material->perfusion.value.variables || material->perfusion.value.constant > 0)
+    BH_TRY(check_arrhenius(reader, &material->arrhenius));
+    if (material->perfusion.variables || material->perfusion.constant > 0)
         BH_TRY(bh_need_blood(reader, material->node, "perfusion"));
     if ((bh_material_variables(material) & BH_OF_DAMAGE) && !material->arrhenius.node)
         return bh_reject(reader->error, material->node, NULL,

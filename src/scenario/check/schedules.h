@@ -4,8 +4,8 @@
 
 #include "scenario/reader.h"
 
-/* Checks the window and the value of each driver, and records in each formula where it switches. Needs the list of
- * drivers, checked times and the axis of a march. */
+/* Checks the window and the value of each driver, and records where it switches and how it moves in between. Splits
+ * each source into amplitude and shape. Needs the list of drivers, checked times and the axis of a march. */
 bh_status bh_check_schedules(bh_reader *reader);
 
 #endif

@@ -29,6 +29,29 @@ bh_status bh_place_sources(bh_reader *reader)
     return BIOHEAT_OK;
 }
 
+/* Leaves the power, the specific absorption rate or the irradiance in `strength`; with a total alone, that is 1. */
+static bh_status settle_strength(bh_reader *reader, bh_heat_source *source)
+{
+    const char *own = source->type == BH_LASER ? "irradiance" : "power";
+    bool has_own = bh_node_child(source->node, own), has_sar = bh_node_child(source->node, "sar");
+    source->has_total = bh_node_child(source->node, "total") != NULL;
+    if (has_own && has_sar)
+        return bh_reject(reader->error, source->node, "sar", "this takes the place of power; remove one of the two");
+    if (!has_own && !has_sar && !source->has_total)
+        return bh_reject(reader->error, source->node, NULL, "\"%s\" is missing; give it, or %s", own,
+                         source->type == BH_LASER ? "total" : "sar or total");
+    if (source->has_total && reader->scenario->analysis == BH_MARCH)
+        return bh_reject(reader->error, source->node, "total",
+                         "a march sees one cross-section at a time; give the %s, or use a steady run", own);
+    if (has_sar) {
+        source->strength = source->sar;
+        source->strength.basis = BH_HEAT_PER_MASS;
+    } else if (!has_own) {
+        source->strength = (bh_value){BH_CONSTANT, .constant = 1};
+    }
+    return BIOHEAT_OK;
+}
+
 static bh_status check_laser(bh_reader *reader, const bh_heat_source *source)
 {
     const bh_scenario *scenario = reader->scenario;
@@ -37,6 +60,11 @@ static bh_status check_laser(bh_reader *reader, const bh_heat_source *source)
     if (source->box[source->axis].given)
         return bh_reject(reader->error, source->node, scenario->axis_names[source->axis],
                          "the beam runs along all of this axis; remove the range");
+    if (source->strength.variables & 1U << source->axis)
+        bh_warn(reader->warnings,
+                "%s: it depends on %s, along the beam, but is taken only where the beam enters; for a focused beam, "
+                "give the heating as a volume source",
+                bh_node_place(source->node, "irradiance").text, scenario->axis_names[source->axis]);
     for (int i = 0; i < scenario->regions.count; i++)
         if (scenario->regions.items[i].material->absorption > 0)
             return BIOHEAT_OK;
@@ -48,6 +76,8 @@ static bh_status check_laser(bh_reader *reader, const bh_heat_source *source)
 static bh_status check_source(bh_reader *reader, bh_heat_source *source)
 {
     const bh_scenario *scenario = reader->scenario;
+    if (source->type != BH_PLANE)
+        BH_TRY(settle_strength(reader, source));
     if (source->type == BH_LASER)
         return check_laser(reader, source);
     if (!source->region_name)

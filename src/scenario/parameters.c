@@ -1,0 +1,102 @@
+/* Parameters are evaluated depth first, so that they may use each other in any order. */
+#include "scenario/parameters.h"
+
+#include "base/limits.h"
+#include "scenario/numbers.h"
+
+#include <string.h>
+
+static bh_status check_parameter_name(bh_reader *reader, const bh_node *parameter)
+{
+    bool taken = strcmp(parameter->name, "pi") == 0;
+    for (int i = 0; i < BH_VARIABLES; i++)
+        taken |= reader->scope.names.variables[i] && strcmp(parameter->name, reader->scope.names.variables[i]) == 0;
+    if (taken || strchr(parameter->name, '-') || strlen(parameter->name) > 64)
+        return bh_reject(reader->error, parameter, NULL,
+                         "%s; choose another name, of up to 64 letters, digits and underscores",
+                         taken ? "this name has a meaning of its own in formulas" : "formulas cannot use this name");
+    return BIOHEAT_OK;
+}
+
+typedef enum { UNREAD, READING, READ } progress;
+
+typedef struct {
+    const bh_node **nodes;
+    bh_given *given;
+    progress *states;
+    int *order;
+} parameter_list;
+
+/* Whether the formula uses, however indirectly, a parameter that is waiting for it. */
+static bool leads_back(const parameter_list *list, const bh_formula *formula, bool *seen)
+{
+    for (const bh_tree_node *node = formula->nodes; node < formula->nodes + formula->length; node++) {
+        if (node->op != BH_OP_PARAMETER || seen[node->index] || list->states[node->index] == READ)
+            continue;
+        seen[node->index] = true;
+        if (list->states[node->index] == READING || leads_back(list, &list->given[node->index].formula, seen))
+            return true;
+    }
+    return false;
+}
+
+static bh_status evaluate(bh_reader *reader, const parameter_list *list, int index)
+{
+    bh_constant *constant = &reader->scope.constants[index];
+    bh_meaning meaning;
+    BH_TRY(bh_read_meaning(reader, &(bh_key){0}, list->nodes[index], &list->given[index], &meaning));
+    *constant = (bh_constant){list->nodes[index]->name, meaning.value.constant, meaning.value.constant, meaning.unit,
+                              meaning.is_product};
+    list->states[index] = READ;
+    list->order[reader->scope.ordered++] = index;
+    return BIOHEAT_OK;
+}
+
+static bh_status read_parameter(bh_reader *reader, const parameter_list *list, int index)
+{
+    bh_formula *formula = &list->given[index].formula;
+    if (list->states[index] == READING)
+        return bh_reject(reader->error, list->nodes[index], NULL, "it is defined through itself; give it a value");
+    if (list->states[index] == READ)
+        return BIOHEAT_OK;
+    list->states[index] = READING;
+
+    /* In h = "2 h" the name can only be a unit, and so it is in "2 t", since a parameter cannot vary. */
+    if (list->given[index].is_quantity && formula->length > 0 &&
+        (bh_root(formula)->variables || leads_back(list, formula, (bool[BH_MAX_PARAMETERS]){false})))
+        formula->length = 0;
+    for (int i = 0; i < formula->length; i++)
+        if (formula->nodes[i].op == BH_OP_PARAMETER)
+            BH_TRY(read_parameter(reader, list, formula->nodes[i].index));
+    return evaluate(reader, list, index);
+}
+
+bh_status bh_read_parameters(bh_reader *reader, const bh_node *group)
+{
+    if (!group)
+        return BIOHEAT_OK;
+    if (group->kind != BH_GROUP || group->count > BH_MAX_PARAMETERS)
+        return bh_reject(reader->error, group, NULL, "expected a group of up to %d values; write { name = value; }",
+                         BH_MAX_PARAMETERS);
+    bh_arena *arena = reader->arena;
+    bh_scope *scope = &reader->scope;
+    int count = group->count;
+    const char **names = BH_NEW(arena, const char *, count);
+    parameter_list list = {BH_NEW(arena, const bh_node *, count), BH_NEW(arena, bh_given, count),
+                           BH_NEW(arena, progress, count), BH_NEW(arena, int, count)};
+    *scope = (bh_scope){scope->names, list.given, BH_NEW(arena, bh_constant, count), list.order};
+    BH_TRY(bh_arena_status(arena, reader->error));
+    scope->names.parameters = names;
+    BH_EACH (parameter, group) {
+        BH_TRY(check_parameter_name(reader, parameter));
+        list.nodes[scope->names.parameter_count] = parameter;
+        names[scope->names.parameter_count++] = parameter->name;
+    }
+    for (int i = 0; i < count; i++)
+        BH_TRY(bh_read_given(reader, list.nodes[i], &list.given[i]));
+    for (int i = 0; i < count; i++)
+        BH_TRY(read_parameter(reader, &list, i));
+    reader->scenario->parameters.items = scope->constants;
+    reader->scenario->parameters.count = count;
+    return BIOHEAT_OK;
+}
