@@ -29,6 +29,8 @@ DEFINE_TEST(formulas_that_switch_are_followed)
         {"1e3 * exp(-((t - 55.5)/1e-3)^2)", sqrt(M_PI)},
         {"100 * exp(-((mod(t, 25) - 12)/1e-3)^2)", 0.4 * sqrt(M_PI)},
         {"1e3 * max(0, 1 - abs(t - 33)/1e-3)", 1},
+        {"1e3 * max(0, min(t - 49.999, 50.001 - t)/1e-3)", 1},
+        {"10 * exp(-(t^2 - 86*t + 1849)/0.01)", sqrt(M_PI)},
         {"500 * (tanh((t - 80)/1e-5) - tanh((t - 80.001)/1e-5))", 1},
         {"sin(2*pi*t/50) > 0.9999999 ? 100 : 0", 200 * 50 / M_PI * acos(0.9999999)},
         {"10 * sin(pi*t/100)^100000", 1000 * exp(lgamma(50000.5) - lgamma(50001)) / sqrt(M_PI)},
@@ -40,7 +42,7 @@ DEFINE_TEST(formulas_that_switch_are_followed)
             assert_int_equal(result->problem.warnings->count, 0);
         }
     assert_int_equal(
-        heated("0.01 + 0.01*cos(3*t)", "title=smooth")->problem.scenario->sources.items->strength.table.rows, 0);
+        heated("0.01 + 0.01*cos(3*t)", "title=smooth")->problem.scenario->sources.items->strength.switches.count, 0);
     assert_true(warns_of(heated("abs(x - t/1e4) < 0.002 ? 0.01 : 0", "title=moving"), "differs from place to place"));
     assert_contains(refusal_of(lump, SET("sources=[{power=\"mod(t, 1e-6) < 5e-7\";}]")), "switches past the limit");
 }

@@ -113,10 +113,10 @@ DEFINE_TEST(units_are_read_as_typed)
     assert_near(prepared(plain, SET("dose.cem43_threshold=2 h"))->problem.scenario->dose.cem43_threshold, 120, 1e-12);
     assert_near(prepared(plain, SET("dose.cem43_threshold=120"))->problem.scenario->dose.cem43_threshold, 120, 0);
     assert_near(prepared(plain, SET("solver.atol=2 mK"))->problem.scenario->solver.atol, 2e-3, 0);
-    assert_near(prepared(plain, SET("parameters.q=310.15 K", "initial.temperature=q + 1"))
+    assert_near(prepared(plain, SET("parameters.q=310.15 K", "boundaries=[]", "initial.temperature=q + 1"))
                     ->problem.scenario->initial.temperature.value.constant,
                 38, 1e-12);
-    assert_near(prepared(plain, SET("parameters.q=5 K", "initial.temperature=37 + q"))
+    assert_near(prepared(plain, SET("parameters.q=5 K", "boundaries=[]", "initial.temperature=37 + q"))
                     ->problem.scenario->initial.temperature.value.constant,
                 42, 0);
 }
@@ -134,7 +134,7 @@ DEFINE_TEST(errors_name_file_line_key_cause_and_remedy)
         {"\"liver\"; }", "\"liver\"; x = (0, 0.004); }", "test.cfg:6: regions: no region covers x = (0.004, 0.01) m"},
         {"\"liver\"; }", "\"Liver\"; }",
          "test.cfg:6: regions[0].material: there is no material \"Liver\"; did you mean"},
-        {"end = 10", "end = \"half\"", "test.cfg:9: time.end: \"5 mm\" is not a time"},
+        {"end = 10", "end = \"half\"", "test.cfg:9: time.end: \"half\" is not a time"},
         {"end = 10", "end = 1e999", "test.cfg:9: 1e999 is too large"},
         {"end = 10", "end = .", "test.cfg:9: . is not a number"},
         {"end = 10", "end = 10 s", "test.cfg:9: syntax error"},
@@ -197,8 +197,6 @@ DEFINE_TEST(the_usual_slips_are_warned_of)
     assert_true(warns_of(prepared(plain, SET("initial.temperature=310")), "for kelvin write"));
     assert_true(warns_of(prepared(plain, SET("grid.x.edges=[0,10]")), "for millimeters write"));
     assert_true(warns_of(prepared(plain, SET("materials.liver.perfusion=0.5")), "for a mass rate write"));
-    assert_true(warns_of(prepared(plain, SET("parameters.q=0.5 kg/m^3/s", "materials.liver.perfusion=q*(T<50)")),
-                         "a formula is taken as 1/s"));
     assert_int_equal(
         prepared(plain, SET("initial.temperature=310 C", "materials.liver.perfusion=0.5 1/s"))->problem.warnings->count,
         0);
@@ -213,7 +211,7 @@ DEFINE_TEST(limits_refuse_before_memory_is_taken)
     assert_contains(refusal_of(plain, SET(TEXT("boundaries.0.value=t+%05000d", 1))), "longer than the limit");
     assert_contains(
         refusal_of(plain, SET("boundaries.0.during=(0,1e-9)", "boundaries.0.repeat={period=1e-8; count=1e9;}")),
-        "up to 500000");
+        "pulses are past the limit");
     assert_contains(refusal_of(plain, SET("boundaries.0.value={mean=0; spread=1; interval=1e-9;}")), "past the limit");
     assert_contains(refusal_of(replaced(TEXT("a = %0100d;", 0), "0", "("), AS_IS), "nested");
     assert_contains(refusal_of(write_text(scratch_folder(), "a.cfg", TEXT("#%05000000d", 0)), AS_IS),

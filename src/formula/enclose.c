@@ -136,11 +136,16 @@ static entry enclose_extremum(const survey *s, const bh_tree_node *node, const e
 {
     const entry *a = &operands[0], *b = &operands[1];
     bool defined = !a->has_gaps && !b->has_gaps, regular = true;
-    if (defined && a->is.value.high <= b->is.value.low)
-        return node->op == BH_OP_MIN ? *a : *b;
-    if (defined && b->is.value.high <= a->is.value.low)
-        return node->op == BH_OP_MIN ? *b : *a;
     entry result = {0}, margin = difference(s, a, b);
+    bool a_is_lower = a->is.value.high <= b->is.value.low;
+    if (defined && (a_is_lower || b->is.value.high <= a->is.value.low)) {
+        /* Where the two touch, the kink may lie just at an end of the box. */
+        bool touch = a->is.value.high == b->is.value.low || b->is.value.high == a->is.value.low;
+        result = (node->op == BH_OP_MIN) == a_is_lower ? *a : *b;
+        if (touch && !(is_single(a) && is_single(b)))
+            note_switch(s, node, &margin, false, &result);
+        return result;
+    }
     join(s, a, b, &result);
     if (defined)
         result.is.value = bh_bounds_operate(node->op, (bh_bounds[]){a->is.value, b->is.value}, &regular);
@@ -192,7 +197,7 @@ static entry enclose_function(const survey *s, const bh_tree_node *node, const e
             *slope = bh_bounds_sum(*slope, bh_bounds_product(partials[k], operands[k].is.slopes[s->active[i]]));
         }
     }
-    if (node->op == BH_OP_ABS && !bh_keeps_sign(a->is.value))
+    if (node->op == BH_OP_ABS && truth_of(a) < 0)
         note_switch(s, node, a, false, &result);
     if (node->op == BH_OP_MOD)
         result.rounding += DBL_EPSILON * bh_magnitude(a->is.value);

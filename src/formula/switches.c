@@ -106,10 +106,19 @@ static void search_between(finder *f, double low, double high)
     }
 }
 
+static bool bends(const bh_table *table, int row, double least)
+{
+    const double *x = table->points + row, *y = table->values + row;
+    if (row == 0 || row == table->rows - 1 || x[-1] == x[0] || x[0] == x[1])
+        return true;
+    return fabs(y[-1] + (y[1] - y[-1]) * (x[0] - x[-1]) / (x[1] - x[-1]) - y[0]) >= least;
+}
+
 static void list_rows(finder *f, const bh_table *table, bh_bounds range)
 {
     for (int row = 0; row < table->rows && f->count <= f->search->most; row++)
-        if (table->points[row] >= range.low && table->points[row] <= range.high)
+        if (table->points[row] >= range.low && table->points[row] <= range.high &&
+            bends(table, row, f->search->least_bend))
             add_switch(f, table->points[row], row + 1 < table->rows && table->points[row + 1] == table->points[row]);
 }
 

@@ -24,6 +24,10 @@ enum { FEWEST_AVERAGED = 20 };
  * share of solver.accuracy. */
 static const double ERROR_PER_ATOL = 100, ACCURACY_SHARE = 0.1;
 
+/* A dose rate grows by up to a = 1.4 per kelvin, and taking a ripple of height h as evenly spread errs by about (a h)^2
+ * / 12 of the dose. With this height, in kelvins, that is under 0.2 %. */
+static const double HIGHEST_RIPPLE = 0.1;
+
 /* This share of a pulse stands for tau = 0. */
 static const double INSTANT_SHARE = 0.01;
 
@@ -124,7 +128,7 @@ static bh_status choose_levels(planner *p, bh_train *train, const amplitude_surv
         double drift = train->largest * survey->variation / survey->strongest.size;
         train->error_bound = average.swing * (2 * fmax(lost, system->capacity_varies ? train->largest : 0) + drift);
         *chosen = average;
-        if (train->error_bound <= p->allowed)
+        if (train->error_bound <= p->allowed && 2 * average.swing * train->largest <= HIGHEST_RIPPLE)
             return BIOHEAT_OK;
     }
     if (!must || !isfinite(train->error_bound))
@@ -152,6 +156,10 @@ static bh_status plan_train(planner *p, int index, bool must, bh_error *error)
     *average = chosen;
     if (chosen.levels == 0)
         return BIOHEAT_OK;
+    if (2 * chosen.swing * train.largest > HIGHEST_RIPPLE)
+        bh_warn(problem->warnings,
+                "%s: the pulses are averaged although their ripple is %.2g K high, so doses may be off by percents",
+                bh_node_place(source->node, "repeat").text, 2 * chosen.swing * train.largest);
     bh_scale(system->core, 1 / amplitude, train.heating, train.heating);
     train.largest /= fabs(amplitude);
     train.watts /= amplitude;

@@ -1,4 +1,4 @@
-"""bench.py PROGRAM [peers | solvers | growth | threads | start]... prints the tables of docs/performance.md."""
+"""bench.py PROGRAM [peers | solvers | growth | pulses | threads | start]... prints the tables of docs/performance.md."""
 import sys
 import tempfile
 from functools import partial
@@ -9,6 +9,7 @@ from measure import Measure, Program, freefem_peer, header, row, script_peer, sp
 
 REPEATS = 3
 PULSATILE, LASER, TUMOR = "pulsatile-vessel.cfg", "skin/laser.cfg", "skin/laser-tumor.cfg"
+PULSED = "examples/pulsed-ultrasound.cfg"
 ON_AXIS = (
     "probes=["
     + "".join(f'{{name="p{k}"; x=0.005; y=0.005; z={z};}},' for k, z in enumerate((0, 0.00208, 0.01208)))
@@ -189,6 +190,25 @@ def growth(program: Program) -> None:
         )
 
 
+def pulses(program: Program) -> None:
+    def run(*settings: str) -> Measure:
+        return program.run(PULSED, *settings)
+
+    mean = ('sources=[{total="P*duty"; power="exp(-(r/radius)^2 - ((z - focus)/length)^2)"; during=[0, 30];}]',)
+    row(
+        "30,000 pulses at 1 kHz in 2-D: time over that of their mean",
+        "3 or less",
+        repeated(lambda: run().seconds, lambda: run(*mean).seconds, 21),
+    )
+    short = ("time={end=1; every=0.00705;}",)
+    averaged, resolved = run(*short), run(*short, "solver.pulses=resolve")
+    row(
+        "The first 1,000 of them: time of `resolve` over the default",
+        "",
+        f"{resolved.seconds / averaged.seconds:.3g}; probes within {averaged.error(resolved):.0e} K",
+    )
+
+
 def threads(program: Program) -> None:
     large, runs = ("grid.x.intervals=100", "grid.y.intervals=100", "grid.z.intervals=[4,50,145]", "time.end=10"), []
 
@@ -245,7 +265,9 @@ def start(program: Program) -> None:
 def main() -> None:
     program = Program(Path(sys.argv[1]).resolve())
     parts = [
-        part for part in (peers, solvers, growth, threads, start) if part.__name__ in sys.argv[2:] or not sys.argv[2:]
+        part
+        for part in (peers, solvers, growth, pulses, threads, start)
+        if part.__name__ in sys.argv[2:] or not sys.argv[2:]
     ]
     for part in parts:
         if part is next((other for other in parts if other is not peers), None):

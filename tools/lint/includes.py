@@ -34,6 +34,8 @@ BELOW_THE_SEAM = {"system/march.h"}
 def objection(folder: str, header: str) -> Optional[str]:
     """Why a file in the folder may not include the header, if it may not."""
     target = header.split("/")[0]
+    if ".." in header:
+        return "is a relative path; name headers from src on"
     if target == folder or header == "bioheat.h":
         return None
     if folder not in LAYERS or target not in LAYERS:
@@ -58,7 +60,7 @@ def faults(root: Path) -> Iterator[str]:
         name = path.relative_to(root)
         module = str(name.with_suffix(""))
         for number, line in enumerate(path.read_text().splitlines(), 1):
-            included = re.match(r'\s*#\s*include\s*"(.*)"', line)
+            included = re.match(r'\s*#\s*include\s*"([^"]*)"', line)
             if not included:
                 continue
             uses.setdefault(module, set()).update({included[1].removesuffix(".h")} - {module})

@@ -18,9 +18,11 @@ static const double MIN_RELATIVE_WINDOW = 1e-11;
 /* A period may fall short of the window by this share, so that rounding does not refuse windows that just touch. */
 static const double OVERLAP_SLACK = 1e-9;
 
-/* A restart at each row of a table is exact, and costs some ten steps. A longer table is a sampled curve, whose kinks
- * are slight, so the integrator restarts at its jumps only, and stops at its turns. */
+/* A restart at each row of a table is exact, and costs some ten steps. A longer table is a sampled curve, so the
+ * integrator restarts only where it bends by this share of its range within one row, which an error test may misjudge,
+ * and otherwise stops at its turns. */
 enum { MOST_RESTARTING_ROWS = 2000 };
+static const double SHARP_BEND = 0.05;
 
 static bh_status check_window(bh_reader *reader, const bh_node *owner, const bh_window *window)
 {
@@ -57,8 +59,9 @@ static bh_status find_switches(bh_reader *reader, const bh_driver *driver)
 {
     const bh_scenario *scenario = reader->scenario;
     bh_value *value = driver->value;
-    bh_switch_search search = {bh_running_variable(scenario), bh_driver_box(scenario, driver), BH_MAX_SWITCHES,
-                               .only_jumps = value->kind == BH_TABLE && value->table.rows > MOST_RESTARTING_ROWS};
+    bh_switch_search search = {bh_running_variable(scenario), bh_driver_box(scenario, driver), BH_MAX_SWITCHES};
+    if (value->kind == BH_TABLE && value->table.rows > MOST_RESTARTING_ROWS)
+        search.least_bend = SHARP_BEND * bh_width(bh_value_enclose(value, &search.box, search.variable).value);
 
     /* An averaged train acts a little beyond its windows. */
     if (search.variable == BH_TIME && driver->window.repeats.count > 0)
