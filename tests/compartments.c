@@ -56,12 +56,11 @@ static bh_status sample_lattice(const bh_space *space, const double *field, cons
     return BIOHEAT_OK;
 }
 
-static bh_status measure_level_set(const bh_space *space, const bh_tile *tile, const double *local, bh_level_set *set,
-                                   bh_error *error)
+static bh_status measure_level_set(const bh_space *space, const bh_tile *tile, const double *local, double level,
+                                   bh_extent *set, bh_error *error)
 {
     (void)space, (void)error;
-    set->volume = local[0] >= set->level ? tile->volume : 0;
-    set->depth = local[0] >= set->level ? tile->high[0] : 0;
+    *set = local[0] >= level ? (bh_extent){tile->volume, {{tile->low[0], tile->high[0]}}} : bh_empty_extent();
     return BIOHEAT_OK;
 }
 

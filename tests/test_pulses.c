@@ -202,7 +202,7 @@ DEFINE_TEST(input_without_a_meaning_is_named)
         "conductivity"));
     assert_contains(refusal_of(slab, SET("dose.arrhenius={frequency_factor=3.1e98; activation_energy=75000;}")), "E/R");
     assert_near(prepared(slab, SET("dose.arrhenius={frequency_factor=3.1e98; activation_energy=\"75000 K\";}"))
-                    ->problem.scenario->dose.arrhenius.activation_energy,
+                    ->problem.scenario->dose.arrhenius.activation_energy.constant,
                 623584.7, 0.1);
     assert_true(solved(slab, SET("sources=[{power=\"1e9*exp(-((x - 0.00314)/1e-9)^2)\";}]"))->resolution.missed !=
                 NULL);

@@ -211,6 +211,11 @@ double bh_largest(int n, const double *x)
     return largest_multiple(n, 1, x);
 }
 
+double bh_smallest(int n, const double *x)
+{
+    return -largest_multiple(n, -1, x);
+}
+
 double bh_largest_magnitude(int n, const double *x)
 {
     return fmax(largest_multiple(n, 1, x), largest_multiple(n, -1, x));

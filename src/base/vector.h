@@ -39,6 +39,9 @@ double bh_weighted_norm(int n, const double *x, const double *weights);
 /* max(x); minus infinity if n is 0. */
 double bh_largest(int n, const double *x);
 
+/* min(x); infinity if n is 0. */
+double bh_smallest(int n, const double *x);
+
 /* max(|x|); minus infinity if n is 0. */
 double bh_largest_magnitude(int n, const double *x);
 

@@ -15,6 +15,10 @@ enum { HIGHEST_DEGREE = 24, HIGHEST_DEGREE_FOR_WAVES = 15 };
  * the accuracy by more. The slower serves schemes of high order, whose error falls fast enough with it. */
 static const double SLOW_GROWTH = 1.5, FAST_GROWTH = 2;
 
+/* A layer is cut off once its segment has this degree, which resolves the rest. Degree alone thins the first cell only
+ * slowly. */
+enum { LEAST_GRADED_DEGREE = 12 };
+
 /* A degree rises by at least this much, since a factor would add little to a low one. */
 enum { LEAST_RISE = 4 };
 
@@ -59,15 +63,15 @@ static const bh_tile *tile_at(const bh_space *space, const double x[BH_AXES])
     return &space->tiles[bh_grid_block(grid, index) - grid->blocks];
 }
 
-static bh_status measure_level_set(const bh_space *space, const bh_tile *tile, const double *local, bh_level_set *set,
-                                   bh_error *error)
+static bh_status measure_level_set(const bh_space *space, const bh_tile *tile, const double *local, double level,
+                                   bh_extent *set, bh_error *error)
 {
     const bh_grid *grid = bh_grid_of(space);
-    return bh_block_level_set(grid, &grid->blocks[tile - space->tiles], local, set, error);
+    return bh_block_level_set(grid, &grid->blocks[tile - space->tiles], local, level, set, error);
 }
 
 /* Even nodes get a smaller spacing. A Chebyshev segment gets a higher degree while that is modest, and is then cut. */
-static int refine(const bh_space *space, int axis, int index, bool waves, double *intervals)
+static int refine(const bh_space *space, int axis, int index, bool waves, bool layer, double *intervals)
 {
     const bh_grid *grid = bh_grid_of(space);
     const bh_segment *segment = &grid->axes[axis].segments[index];
@@ -77,6 +81,10 @@ static int refine(const bh_space *space, int axis, int index, bool waves, double
         bool slowly = segment->scheme->order > 2 && grid->scenario->dimensions > 1;
         *intervals = ceil(given * (slowly ? SLOW_GROWTH : FAST_GROWTH));
         return 1;
+    }
+    if (layer && given >= LEAST_GRADED_DEGREE) {
+        *intervals = fmin(given + LOSS_ON_HALVING, highest);
+        return 2;
     }
     double wanted = fmax(ceil(SLOW_GROWTH * given), given + LEAST_RISE);
     int pieces = (int)ceil(wanted / highest);
@@ -99,6 +107,7 @@ static bh_space_axis present_axis(const bh_grid *grid, int slot)
                            .method = slot == scenario->march_axis ? "stations"
                                                                   : bh_scheme_names[scenario->grid.axes[slot].scheme],
                            .spectral = axis->segments->scheme->collocates,
+                           .fewest_intervals = axis->segments->scheme->min_intervals,
                            .most_intervals = axis->segments->scheme->max_intervals};
 }
 

@@ -3,6 +3,7 @@
 #include "observe/dose.h"
 
 #include "base/vector.h"
+#include "observe/ringing.h"
 #include "physics/dose.h"
 
 #include <math.h>
@@ -10,12 +11,20 @@
 /* Stands in for a dose of zero under the logarithm. */
 static const double NO_DOSE = 1e-300;
 
+/* Damage is zero where tissue stays below the onset. Under the logarithm, this share of the threshold stands in for
+ * that, since the interpolant rings with the height of the cliff. */
+static const double BELOW_ONSET = 1e-4;
+
+/* A maximum between the nodes that more than doubles their dose is the ringing of an unresolved field. */
+static const double MOST_DOUBLINGS = 1;
+
 typedef struct {
     bh_observer base;
     const bh_observers *observers;
     bh_dose_record *record;
     double **damage;     /* per tile, since its rate may jump at an interface; NULL where a tile has none */
     double *local;       /* scratch for any tile */
+    double *passed;      /* scratch for a field */
     double *shifted;     /* scratch for the core, if pulses are averaged */
     double owed_seconds; /* the weight that the end of the last panel has yet to get */
 } dosimeter;
@@ -30,12 +39,14 @@ static void expose(dosimeter *self, const double *y, double seconds)
     const bh_problem *problem = self->observers->problem;
     const bh_field *tissue = bh_tissue(problem->system);
     const bh_space *space = tissue->space;
-    bh_add_cem43(&(bh_exposure){space->count, y + tissue->first, tissue->reference, seconds}, self->record->cem43);
+    const bh_ringing *ringing = self->observers->ringing;
+    const double *u = ringing->at_wall ? bh_pass_over_field(ringing, tissue, y, self->passed) : y + tissue->first;
+    bh_add_cem43(&(bh_exposure){space->count, u, tissue->reference, seconds}, self->record->cem43);
     for (int i = 0; i < space->tile_count; i++) {
         const bh_tile *tile = &space->tiles[i];
         if (!self->damage[i])
             continue;
-        bh_tile_gather(space, tile, y + tissue->first, self->local);
+        bh_tile_gather(space, tile, u, self->local);
         bh_add_damage(&(bh_exposure){tile->count, self->local, tissue->reference, seconds}, constants_of(problem, tile),
                       self->damage[i]);
     }
@@ -78,6 +89,18 @@ static double smooth_dose(double minutes, double duration)
     return level < 0 ? level / 2 : level;
 }
 
+/* From the smooth dose on the tile, which is in the local array. */
+static void note_largest(dosimeter *self, const bh_tile *tile, double duration, bh_peak *largest)
+{
+    const bh_space *space = bh_tissue(self->observers->problem->system)->space;
+    bh_tile_scatter(space, tile, self->local, self->passed);
+    bh_peak nodal = bh_largest_node(space, tile, self->passed), found = bh_tile_maximum(space, tile, self->passed);
+    found = found.temperature - nodal.temperature > MOST_DOUBLINGS ? nodal : found;
+    found.temperature = duration / 60 * exp2(found.temperature < 0 ? 2 * found.temperature : found.temperature);
+    found.t = duration;
+    *largest = found.temperature <= largest->temperature ? *largest : found;
+}
+
 static bh_status measure_tile(dosimeter *self, int index, double duration, bh_error *error)
 {
     const bh_dose *given = &self->observers->problem->scenario->dose;
@@ -86,31 +109,50 @@ static bh_status measure_tile(dosimeter *self, int index, double duration, bh_er
     const double *damage = self->damage[index];
     bh_dose_record *record = self->record;
     bh_region_dose *region = &record->regions[tile->region];
-    bh_level_set set = {smooth_dose(given->cem43_threshold, duration), given->surface.axis, given->surface.side};
+    bh_extent set;
     bh_tile_gather(space, tile, record->cem43, self->local);
     for (int i = 0; i < tile->count; i++)
         self->local[i] = smooth_dose(self->local[i], duration);
-    BH_TRY(space->ops->measure_level_set(space, tile, self->local, &set, error));
+    BH_TRY(space->ops->measure_level_set(space, tile, self->local, smooth_dose(given->cem43_threshold, duration), &set,
+                                         error));
     region->lesion_volume += set.volume;
+    bh_extent_add(&record->lesion, &set);
+    note_largest(self, tile, duration, &region->max_cem43);
     if (!damage)
         return BIOHEAT_OK;
+    double least_damage =
+        isfinite(constants_of(self->observers->problem, tile)->onset) ? BELOW_ONSET * given->damage_threshold : NO_DOSE;
     BH_EACH_INDEX (i, tile->shape) {
         double *shown = &record->arrhenius[bh_tile_node(space, tile, i.at)];
         *shown = fmax(*shown, damage[i.flat]);
-        self->local[i.flat] = log2(fmax(damage[i.flat], NO_DOSE));
+        self->local[i.flat] = log2(fmax(damage[i.flat], least_damage));
     }
-    set.level = log2(given->damage_threshold);
-    BH_TRY(space->ops->measure_level_set(space, tile, self->local, &set, error));
+    BH_TRY(space->ops->measure_level_set(space, tile, self->local, log2(given->damage_threshold), &set, error));
     region->damaged_volume = fmax(region->damaged_volume, 0) + set.volume;
-    record->burn_depth = fmax(record->burn_depth, set.depth);
+    bh_extent_add(&record->damaged, &set);
     return BIOHEAT_OK;
 }
 
-/* Combines a figure that is NaN on the ranks to which it does not apply. */
-static double combine(const bh_communicator *communicator, double (*reduce)(const bh_communicator *, double),
-                      double own)
+/* Sums a figure that is NaN on the ranks to which it does not apply. */
+static double sum_known(const bh_communicator *communicator, double own)
 {
-    return bh_maximum(communicator, !isnan(own)) > 0 ? reduce(communicator, fmax(own, 0)) : NAN;
+    return bh_maximum(communicator, !isnan(own)) > 0 ? bh_sum(communicator, fmax(own, 0)) : NAN;
+}
+
+/* The depth of a burn suggests that all above it is burnt. */
+static void measure_depth(const bh_problem *problem, bh_dose_record *record)
+{
+    const bh_scenario *scenario = problem->scenario;
+    bh_face face = scenario->dose.surface;
+    const double *ends = record->damaged.bounds[face.axis];
+    double surface = bh_axis_end(scenario, face.axis, face.side), cover = fabs(ends[face.side] - surface);
+    record->burn_depth = isnan(ends[0]) ? 0 : fabs(ends[!face.side] - surface);
+    record->cover = cover > bh_axis_tolerance(scenario, face.axis) ? cover : NAN;
+    bool is_slab = scenario->dimensions == 1 && scenario->grid.coordinates == BH_CARTESIAN;
+    if (!isnan(record->cover) && (is_slab || bh_node_child(scenario->dose.node, "surface")))
+        bh_warn(problem->warnings,
+                "the damage is buried: burn_depth is that of its deepest point, and the first %.3g mm are not damaged",
+                1e3 * cover);
 }
 
 static bh_status finish(bh_observer *observer, const bh_ending *ending, bh_error *error)
@@ -121,6 +163,7 @@ static bh_status finish(bh_observer *observer, const bh_ending *ending, bh_error
     bh_dose_record *record = self->record;
     bh_region_dose *regions = record->regions;
     bh_status status = BIOHEAT_OK;
+    bool has_damage = false;
     expose(self, self->observers->latest, self->owed_seconds);
     for (int i = 0; i < problem->scenario->regions.count; i++)
         regions[i].lesion_volume = 0;
@@ -128,9 +171,15 @@ static bh_status finish(bh_observer *observer, const bh_ending *ending, bh_error
         status = measure_tile(self, i, ending->reached, error);
     for (int i = 0; i < problem->scenario->regions.count; i++) {
         regions[i].lesion_volume = bh_sum(space->communicator, regions[i].lesion_volume);
-        regions[i].damaged_volume = combine(space->communicator, bh_sum, regions[i].damaged_volume);
+        regions[i].damaged_volume = sum_known(space->communicator, regions[i].damaged_volume);
+        has_damage |= !isnan(regions[i].damaged_volume);
+        bh_share_largest(space->communicator, fmax(regions[i].max_cem43.temperature, -1), &regions[i].max_cem43,
+                         sizeof(bh_peak));
     }
-    record->burn_depth = combine(space->communicator, bh_maximum, record->burn_depth);
+    bh_extent_share(space->communicator, &record->lesion);
+    bh_extent_share(space->communicator, &record->damaged);
+    if (has_damage)
+        measure_depth(problem, record);
     return status;
 }
 
@@ -138,12 +187,17 @@ static bh_status measure_regions(const bh_problem *problem, bh_dose_record *reco
 {
     const bh_space *space = bh_tissue(problem->system)->final_space;
     int count = problem->scenario->regions.count;
-    *record = (bh_dose_record){.regions = BH_NEW(problem->arena, bh_region_dose, count), .burn_depth = NAN};
+    *record = (bh_dose_record){.regions = BH_NEW(problem->arena, bh_region_dose, count),
+                               .lesion = bh_empty_extent(),
+                               .damaged = bh_empty_extent(),
+                               .burn_depth = NAN,
+                               .cover = NAN};
     BH_TRY(bh_arena_status(problem->arena, error));
     for (const bh_tile *tile = space->tiles; tile < space->tiles + space->tile_count; tile++)
         record->regions[tile->region].volume += tile->volume;
     for (int i = 0; i < count; i++)
-        record->regions[i] = (bh_region_dose){bh_sum(space->communicator, record->regions[i].volume), NAN, NAN};
+        record->regions[i] = (bh_region_dose){
+            bh_sum(space->communicator, record->regions[i].volume), NAN, NAN, {NAN, NAN, {NAN, NAN, NAN}}};
     return BIOHEAT_OK;
 }
 
@@ -159,6 +213,7 @@ bh_status bh_observe_dose(bh_observers *observers, bh_dose_record *record, bh_er
     BH_TRY(bh_observers_status(observers, error));
     *self = (dosimeter){self->base, observers, record, damage, BH_NEW(observers->arena, double, space->count)};
     self->shifted = problem->ripple.count > 0 ? BH_NEW(observers->arena, double, problem->system->core) : NULL;
+    self->passed = BH_NEW(observers->arena, double, space->count);
     bool has_damage = false;
     for (int i = 0; i < space->tile_count; i++)
         if (constants_of(problem, &space->tiles[i])->node) {

@@ -16,15 +16,12 @@ static const double UNEVEN_STEPS = 12;
 /* Heat that changes the whole domain by less than this many kelvins is rounding, not imbalance. */
 static const double NOISE_KELVIN = 1e-6;
 
-/* A larger imbalance draws a warning: the temperatures are then likely to be off by percents too. */
-static const double TOLERATED_IMBALANCE = 0.02;
-
 typedef struct {
     bh_observer base;
     const bh_problem *problem;
     bh_energy *energy;
     double times[REMEMBERED]; /* of the last step ends, the latest first */
-    bh_power powers[REMEMBERED];
+    bh_power powers[REMEMBERED], middle;
     int count; /* of those since the last switch */
     double first_content, stored_by_rate, gross, unevenness;
 } energy_ledger;
@@ -33,6 +30,8 @@ static void book(energy_ledger *ledger, const bh_power *power, double duration)
 {
     for (int kind = 0; kind < BH_HEAT_KINDS; kind++)
         ledger->energy->gains[kind] += duration * power->gains[kind];
+    for (int i = 0; i < power->source_count; i++)
+        ledger->energy->sources[i] += duration * power->sources[i];
     ledger->stored_by_rate += duration * power->storing;
     ledger->gross += duration * power->gross;
 }
@@ -106,17 +105,18 @@ static bh_status step(bh_observer *observer, const bh_step *taken, bh_error *err
     bh_system *system = ledger->problem->system;
     double length = taken->end - taken->start;
     memmove(ledger->times + 1, ledger->times, (REMEMBERED - 1) * sizeof *ledger->times);
+    bh_power oldest = ledger->powers[REMEMBERED - 1];
     memmove(ledger->powers + 1, ledger->powers, (REMEMBERED - 1) * sizeof *ledger->powers);
+    ledger->powers[0] = oldest; /* for its room */
     ledger->times[0] = taken->end;
     ledger->count = taken->jump ? 1 : bh_min(ledger->count + 1, REMEMBERED);
-    bh_power middle = {0};
     if (taken->middle.y)
-        BH_TRY(bh_system_heat_balance(system, &taken->middle, &middle, error));
+        BH_TRY(bh_system_heat_balance(system, &taken->middle, &ledger->middle, error));
     BH_TRY(bh_system_heat_balance(system, &(bh_state){taken->end, taken->y, taken->rate}, &ledger->powers[0], error));
     double now = ledger->powers[0].steepest, before = taken->jump == 1 ? now : ledger->powers[1].steepest;
     ledger->energy->headroom = fmax(now, before) * length;
     if (taken->middle.y) {
-        book_by_simpson(ledger, length, &middle);
+        book_by_simpson(ledger, length, &ledger->middle);
     } else if (isnan(taken->theta)) {
         book_by_adams(ledger, length, taken->order);
     } else {
@@ -139,9 +139,14 @@ static bh_status finish(bh_observer *observer, const bh_ending *ending, bh_error
     (void)error;
     energy_ledger *ledger = (energy_ledger *)observer;
     bh_energy *energy = ledger->energy;
-    double in_ripple = bh_ripple_heat(&ledger->problem->ripple, ending->reached);
-    energy->gains[BH_FROM_SOURCES] += in_ripple;
-    energy->stored += in_ripple;
+    const bh_ripple *ripple = &ledger->problem->ripple;
+    for (int i = 0; i < ripple->count; i++) {
+        const bh_train *train = &ripple->trains[i];
+        double in_ripple = bh_ripple_heat(train, ending->reached);
+        energy->sources[train->source - ledger->problem->scenario->sources.items] += in_ripple;
+        energy->gains[BH_FROM_SOURCES] += in_ripple;
+        energy->stored += in_ripple;
+    }
     double missing = energy->stored;
     for (int kind = 0; kind < BH_HEAT_KINDS; kind++)
         missing -= energy->gains[kind];
@@ -149,7 +154,7 @@ static bh_status finish(bh_observer *observer, const bh_ending *ending, bh_error
     /* All heat is counted once as it comes and once as it goes or stays. */
     double turnover = fmax(fabs(ledger->gross) + fabs(energy->stored), ledger->unevenness) / 2;
     energy->imbalance = fabs(missing) / fmax(turnover, noise_floor(ledger->problem->system, ending->reached));
-    if (energy->imbalance > TOLERATED_IMBALANCE)
+    if (energy->imbalance > BH_TOLERATED_IMBALANCE)
         bh_warn(ledger->problem->warnings,
                 "the energy balance is off by %.1f %%, so the grid or the steps are too coarse; use more intervals or "
                 "tighter tolerances",
@@ -161,8 +166,12 @@ bh_status bh_observe_energy(bh_observers *observers, bh_energy *energy, bh_error
 {
     energy_ledger *ledger = bh_add_observer(observers, sizeof *ledger, (bh_observer){begin, step, .finish = finish});
     BH_TRY(bh_observers_status(observers, error));
-    *energy = (bh_energy){0};
+    int count = observers->problem->scenario->sources.count;
+    *energy = (bh_energy){.sources = BH_NEW(observers->problem->arena, double, count)};
+    for (int i = 0; i <= REMEMBERED; i++)
+        *(i < REMEMBERED ? &ledger->powers[i] : &ledger->middle) =
+            (bh_power){.sources = BH_NEW(observers->arena, double, count), .source_count = count};
     ledger->problem = observers->problem;
     ledger->energy = energy;
-    return BIOHEAT_OK;
+    return bh_observers_status(observers, error);
 }

@@ -5,11 +5,10 @@
 #include "observe/energy.h"
 #include "observe/probes.h"
 
-/* The columns; one for each probe follows. The peak's observer fills in the maximum and the ceiling. */
+/* The columns; one for each probe follows. The peak's observer fills in the maximum. */
 enum {
     BH_AT_TIME,
     BH_AT_MAXIMUM,
-    BH_AT_CEILING, /* of the maximum principle */
     BH_AT_STEP,
     BH_AT_ORDER,
     BH_AT_STORED,

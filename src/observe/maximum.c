@@ -11,6 +11,9 @@ enum { ROUNDS = 3 };
 /* A point that is no more than this many kelvins better is rounding, and must not move the maximum of a flat field. */
 static const double NO_GAIN = 1e-12;
 
+/* This share of a tile is far above rounding, and far below any spacing of nodes. */
+static const double HAIR = 1e-11;
+
 static double sample_along(const bh_space *space, const double *field, bh_peak at, int axis, double x)
 {
     at.x[axis] = x;
@@ -18,10 +21,10 @@ static double sample_along(const bh_space *space, const double *field, bh_peak a
 }
 
 /* Tries both sides, and the vertex of the parabola through them. */
-static void climb(const bh_space *space, const double *field, int axis, double half_width, bh_peak *best)
+static void climb(const bh_space *space, const double *field, int axis, double half_width, const double ends[2],
+                  bh_peak *best)
 {
-    const bh_space_axis *line = &space->axes[axis];
-    double middle = fmax(line->nodes[0] + half_width, fmin(best->x[axis], line->nodes[line->count - 1] - half_width));
+    double middle = fmax(ends[0] + half_width, fmin(best->x[axis], ends[1] - half_width));
     double x[4] = {middle - half_width, middle, middle + half_width}, values[4];
     for (int i = 0; i < 3; i++)
         values[i] = x[i] == best->x[axis] ? best->temperature : sample_along(space, field, *best, axis, x[i]);
@@ -35,27 +38,70 @@ static void climb(const bh_space *space, const double *field, int axis, double h
     for (int i = 0; i < count; i++)
         if (values[i] > best->temperature + NO_GAIN) {
             best->temperature = values[i];
-            best->x[axis] = fmax(line->nodes[0], fmin(x[i], line->nodes[line->count - 1]));
+            best->x[axis] = fmax(ends[0], fmin(x[i], ends[1]));
         }
 }
 
-bh_peak bh_field_maximum(const bh_space *space, const double *field)
+/* Climbs from a node, and stays between the nodes with the indices `first` and `last` on each axis. It keeps a hair
+ * inside of them, where a shared face would belong to the next tile. */
+static bh_peak climb_from(const bh_space *space, const double *field, int node, const int first[BH_AXES],
+                          const int last[BH_AXES])
 {
-    bh_peak best = {bh_largest(space->count, field)};
-    int node = 0;
-    while (node < space->count - 1 && field[node] != best.temperature)
-        node++;
-    double half_width[BH_AXES];
+    bh_peak best = {field[node]};
+    double half_width[BH_AXES], ends[BH_AXES][2], nodal[BH_AXES], start[BH_AXES];
     for (int axis = 0; axis < BH_AXES; axis++) {
-        const bh_space_axis *line = &space->axes[axis];
-        int at = node / bh_stride(space->shape, axis) % line->count;
-        best.x[axis] = line->nodes[at];
-        half_width[axis] = (line->nodes[bh_min(at + 1, line->count - 1)] - line->nodes[bh_max(at - 1, 0)]) / 4;
+        const double *nodes = space->axes[axis].nodes;
+        int at = node / bh_stride(space->shape, axis) % space->shape[axis];
+        ends[axis][0] = nodes[first[axis]];
+        ends[axis][1] = nodes[last[axis]] -
+                        (last[axis] + 1 < space->shape[axis] ? HAIR * (nodes[last[axis]] - nodes[first[axis]]) : 0);
+        nodal[axis] = nodes[at];
+        best.x[axis] = start[axis] = fmin(nodes[at], ends[axis][1]);
+        half_width[axis] = (nodes[bh_min(at + 1, last[axis])] - nodes[bh_max(at - 1, first[axis])]) / 4;
     }
     for (int round = 0; round < ROUNDS; round++)
         for (int axis = 0; axis < BH_AXES; axis++)
             if (half_width[axis] > 0)
-                climb(space, field, axis, ldexp(half_width[axis], -2 * round), &best);
+                climb(space, field, axis, ldexp(half_width[axis], -2 * round), ends[axis], &best);
+    for (int axis = 0; axis < BH_AXES; axis++)
+        best.x[axis] = best.x[axis] == start[axis] ? nodal[axis] : best.x[axis];
+    return best;
+}
+
+bh_peak bh_field_maximum(const bh_space *space, const double *field)
+{
+    double largest = bh_largest(space->count, field);
+    int node = 0;
+    while (node < space->count - 1 && field[node] != largest)
+        node++;
+    bh_peak best = climb_from(space, field, node, (int[BH_AXES]){0},
+                              (int[]){space->shape[0] - 1, space->shape[1] - 1, space->shape[2] - 1});
     bh_share_largest(space->communicator, best.temperature, &best, sizeof best);
+    return best;
+}
+
+static int largest_in_tile(const bh_space *space, const bh_tile *tile, const double *field)
+{
+    int best = bh_flatten(space->shape, tile->origin);
+    BH_EACH_INDEX (i, tile->shape) {
+        int node = bh_tile_node(space, tile, i.at);
+        best = field[node] > field[best] ? node : best;
+    }
+    return best;
+}
+
+bh_peak bh_tile_maximum(const bh_space *space, const bh_tile *tile, const double *field)
+{
+    int last[BH_AXES];
+    for (int axis = 0; axis < BH_AXES; axis++)
+        last[axis] = tile->origin[axis] + tile->shape[axis] - 1;
+    return climb_from(space, field, largest_in_tile(space, tile, field), tile->origin, last);
+}
+
+bh_peak bh_largest_node(const bh_space *space, const bh_tile *tile, const double *field)
+{
+    int node = largest_in_tile(space, tile, field);
+    bh_peak best = {field[node]};
+    bh_node_position(space, node, best.x);
     return best;
 }

@@ -50,8 +50,9 @@ typedef struct {
     bh_arena *arena; /* for their working data, which is not needed once they have finished */
     const bh_problem *problem;
     bh_observer *first, *last;
-    const double *latest; /* the core of the state at the end of the last panel; kept by panels.c */
-    double lift;          /* a bound on the ripple in the latest sample */
+    const double *latest;             /* the core of the state at the end of the last panel; kept by panels.c */
+    const struct bh_ringing *ringing; /* what extremes and doses pass over in the latest step */
+    double lift;                      /* a bound on the ripple in the latest sample */
 } bh_observers;
 
 /* Appends an observer of `size` zeroed bytes that start with these hooks, and returns it; NULL if memory ran out. */

@@ -6,9 +6,9 @@
 #include "observe/maximum.h"
 #include "observe/resolution.h"
 
-/* Also fills in the maximum of each row of the history. The energy gives the ceiling that tells a peak from ringing,
- * and the resolution how far to trust it. */
-bh_status bh_observe_peak(bh_observers *observers, const bh_energy *energy, const bh_resolution *resolution,
+/* Also fills in the maximum of each row of the history. The energy gives a ceiling. A maximum above that draws a
+ * warning and marks the run as unresolved, but is reported as it is. */
+bh_status bh_observe_peak(bh_observers *observers, const bh_energy *energy, bh_resolution *resolution,
                           bh_history *history, bh_peak *peak, bh_error *error);
 
 #endif

@@ -2,12 +2,16 @@
  * also resolves the kink of the dose rate at 43 C. A crossing is interpolated linearly within its piece. */
 #include "observe/probe_dose.h"
 
+#include "observe/ringing.h"
 #include "physics/dose.h"
 
 #include <math.h>
 
 /* So many pieces per kelvin keep a piece's dose rate within a few percent; a panel of 2 K has them all. */
 enum { PIECES_PER_KELVIN = 32, MOST_PIECES = 64 };
+
+/* A threshold within this many kelvins of the start is the start, but for rounding. */
+static const double SAME_TEMPERATURE = 1e-9;
 
 /* The logarithm of the rate of damage saturates here, well short of overflow at 709. */
 static const double LARGEST_LOGARITHM = 600;
@@ -18,6 +22,7 @@ typedef struct {
     const bh_probe_readings *probes;
     const bh_arrhenius **constants; /* per probe; NULL where there are none */
     bh_probe_dose *doses;
+    const bh_ringing *ringing;
 } probe_dosimeter;
 
 /* Where a quantity went from `before` to `after` within the time from t on, sets when it first reached the level. */
@@ -40,6 +45,7 @@ static void advance_probe(probe_dosimeter *self, int probe, double t, double len
     const bh_arrhenius *arrhenius = self->constants[probe];
     bh_probe_dose *out = &self->doses[probe];
     double slope = 4 * celsius[1] - 3 * celsius[0] - celsius[2], bend = 2 * (celsius[0] - 2 * celsius[1] + celsius[2]);
+    double way = out->by_cooling ? -1 : 1;
     int pieces = 1 + (int)fmin(MOST_PIECES - 1, PIECES_PER_KELVIN * (fabs(slope) + fabs(bend)));
     double short_length = length / pieces, swing = self->probes->swing[probe];
     for (int piece = 0; piece < pieces; piece++) {
@@ -55,8 +61,8 @@ static void advance_probe(probe_dosimeter *self, int probe, double t, double len
             }
         }
         double from = t + piece * short_length;
-        note_crossing(&out->time_to_threshold, scenario->probes.items[probe].threshold, ends[0] + swing,
-                      ends[2] + swing, from, short_length);
+        note_crossing(&out->time_to_threshold, way * scenario->probes.items[probe].threshold, way * ends[0] + swing,
+                      way * ends[2] + swing, from, short_length);
         note_crossing(&out->time_to_lesion, scenario->dose.cem43_threshold, dose, out->cem43, from, short_length);
         note_crossing(&out->time_to_damage, scenario->dose.damage_threshold, damage, out->arrhenius, from,
                       short_length);
@@ -70,8 +76,13 @@ static bh_status cross_panel(bh_observer *observer, const bh_panel *panel, bh_er
     double *const *recent = self->probes->recent;
     for (int i = 0; i < self->scenario->probes.count; i++) {
         double celsius[] = {recent[0][i], recent[1][i], recent[2][i]};
+        if (panel->from == 0) /* the first instant has one sample, after that of the start */
+            self->doses[i].by_cooling =
+                self->scenario->probes.items[i].threshold < celsius[panel->swing ? 0 : 1] - SAME_TEMPERATURE;
         if (panel->step->jump)
             celsius[0] = celsius[1] = celsius[2];
+        for (int k = 0; k < BH_LENGTH(celsius) && self->ringing->at_wall; k++)
+            celsius[k] = bh_pass_over(self->ringing, self->probes->before[i], celsius[k]);
         advance_probe(self, i, panel->from, panel->to - panel->from, celsius);
     }
     return BIOHEAT_OK;
@@ -90,7 +101,7 @@ bh_status bh_observe_probe_doses(bh_observers *observers, const bh_probe_reading
     const bh_arrhenius **constants = BH_NEW(observers->arena, const bh_arrhenius *, scenario->probes.count);
     *doses = BH_NEW(problem->arena, bh_probe_dose, scenario->probes.count);
     BH_TRY(bh_observers_status(observers, error));
-    *self = (probe_dosimeter){self->base, scenario, probes, constants, *doses};
+    *self = (probe_dosimeter){self->base, scenario, probes, constants, *doses, observers->ringing};
     for (int i = 0; i < scenario->probes.count; i++) {
         const bh_tile *tile = space->ops->tile_at(space, scenario->probes.items[i].x);
         int region = (int)bh_maximum(space->communicator, tile ? tile->region : 0);

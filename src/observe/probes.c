@@ -2,6 +2,7 @@
  * once, at the t at which the system's state holds its point. */
 #include "observe/probes.h"
 
+#include "observe/ringing.h"
 #include "observe/timetable.h"
 
 #include <math.h>
@@ -18,6 +19,7 @@ typedef struct {
     bh_probe_readings *readings;
     bh_timetable timetable;
     bh_functional *tissue, *blood;
+    const bh_observers *observers;
     arrival *arrivals; /* in their order; NULL in time */
 } probe_reader;
 
@@ -98,6 +100,8 @@ static bh_status read_panel(bh_observer *observer, const bh_panel *panel, bh_err
     for (int i = 0; i < self->problem->scenario->probes.count; i++) {
         for (int k = 0; k < BH_LENGTH(states) && panel->swing; k++)
             self->readings->recent[k][i] = read_celsius(system, &self->tissue[i], states[k]);
+        if (self->observers->ringing->allowance > 0)
+            self->readings->before[i] = read_celsius(system, &self->tissue[i], self->observers->ringing->before);
         self->readings->swing[i] =
             panel->swing ? fabs(bh_sum(system->communicator, bh_functional_of(&self->tissue[i], panel->swing))) : 0;
     }
@@ -147,6 +151,7 @@ bh_status bh_observe_probes(bh_observers *observers, bh_probe_readings *readings
     bh_arena *arena = observers->arena;
     int count = problem->scenario->probes.count;
     *readings = (bh_probe_readings){.series = BH_NEW(problem->arena, bh_probe_series, count),
+                                    .before = BH_NEW(arena, double, count),
                                     .swing = BH_NEW(arena, double, count)};
     for (int i = 0; i < BH_LENGTH(readings->recent); i++)
         readings->recent[i] = BH_NEW(arena, double, count);
@@ -154,7 +159,7 @@ bh_status bh_observe_probes(bh_observers *observers, bh_probe_readings *readings
     bh_functional *tissue = BH_NEW(arena, bh_functional, count), *blood = BH_NEW(arena, bh_functional, count);
     BH_TRY(bh_observers_status(observers, error));
     *self = (probe_reader){self->base, problem, readings, {outputs->items, outputs->count, .visit = visit, self},
-                           tissue,     blood};
+                           tissue,     blood,   observers};
     for (int i = 0; i < count; i++)
         BH_TRY(place_probe(arena, self, i, error));
     if (!problem->system->clock.is_time)

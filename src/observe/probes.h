@@ -16,7 +16,8 @@ typedef struct {
     /* The tissue temperature of each probe at the last three samples, the latest last. At a `panel` hook they are its
      * start, middle and end. They are valid during the run only. */
     double *recent[3];
-    double *swing; /* at that hook, how far the ripple of averaged pulses goes to each side of them */
+    double *before; /* what each was before the jump that rings */
+    double *swing;  /* at that hook, how far the ripple of averaged pulses goes to each side of them */
 } bh_probe_readings;
 
 /* Reads every probe of the scenario. */

@@ -1,5 +1,5 @@
-/* The tails are measured at even times, at the output times and wherever a pulse ends in a new maximum, but not in the
- * instants after a jump, which no grid resolves. */
+/* The tails are measured at even times, at the output times, wherever a pulse ends in a new maximum and when a probe
+ * reaches a threshold, but not in the instants after a jump, which no grid resolves. */
 #include "observe/resolution.h"
 
 #include "base/vector.h"
@@ -15,6 +15,9 @@ enum { EVEN_LOOKS = 16, OUTPUT_LOOKS = 48 };
 /* A solution is resolved if its tails are below this share of the change of temperature, or below rounding, and if the
  * nodes get the integral of every input to the last share. */
 static const double UNRESOLVED_SHARE = 0.01, NEGLIGIBLE_KELVIN = 1e-6, MISSED_SHARE = 0.02;
+
+/* Some of the variation beside a thin layer is its own ringing, so this share is nearly all. */
+static const double LAYER_SHARE = 0.7;
 
 /* Where and when a tail was seen. */
 typedef struct {
@@ -32,11 +35,31 @@ typedef struct {
     double (*tails)[BH_AXES], *start;
     double hottest; /* of all looks so far, above the reference */
     sighting worst;
+    const bh_energy *energy;
+    const bh_probe_dose *doses;
+    int crossings; /* of thresholds by probes, so far */
 } inspector;
 
 static double highest_of(const bh_field *tissue, const double *y)
 {
     return bh_maximum(tissue->space->communicator, bh_largest(tissue->space->count, y + tissue->first));
+}
+
+/* The end quarter of a tile that holds nearly all of the variation of u along the axis: -1, 1 or 0 for neither. */
+static int layer_of(const bh_space *space, const bh_tile *tile, int axis, const double *u)
+{
+    const double *nodes = space->axes[axis].nodes + tile->origin[axis];
+    double variation[3] = {0}, quarter = (tile->high[axis] - tile->low[axis]) / 4;
+    int stride = bh_stride(space->shape, axis);
+    BH_EACH_INDEX (i, tile->shape) {
+        int at = i.at[axis], node = bh_tile_node(space, tile, i.at);
+        double middle = at > 0 ? (nodes[at] + nodes[at - 1]) / 2 : 0;
+        if (at > 0)
+            variation[(middle > tile->low[axis] + quarter) + (middle > tile->high[axis] - quarter)] +=
+                fabs(u[node] - u[node - stride]);
+    }
+    double most = LAYER_SHARE * (variation[0] + variation[1] + variation[2]);
+    return (variation[2] > most) - (variation[0] > most);
 }
 
 static void inspect(inspector *self, double t, const double *y)
@@ -55,7 +78,10 @@ static void inspect(inspector *self, double t, const double *y)
     for (int tile = 0; tile < space->tile_count; tile++)
         for (int axis = 0; axis < BH_AXES; axis++) {
             double tail = self->tails[tile][axis];
-            resolution->tails[tile][axis] = fmax(resolution->tails[tile][axis], tail);
+            if (tail > resolution->tails[tile][axis]) {
+                resolution->tails[tile][axis] = tail;
+                resolution->layers[tile][axis] = layer_of(space, &space->tiles[tile], axis, u);
+            }
             if (tail > self->worst.tail)
                 self->worst = (sighting){tail, t, space->tiles[tile], axis};
         }
@@ -95,7 +121,22 @@ static bh_status step(bh_observer *observer, const bh_step *taken, bh_error *err
     return BIOHEAT_OK;
 }
 
-static void warn_of_tail(const bh_problem *problem, const sighting *worst)
+/* A probe that is there from the first instants on lies on the boundary that jumped. */
+static bh_status inspect_crossings(bh_observer *observer, const bh_panel *panel, bh_error *error)
+{
+    (void)error;
+    inspector *self = (inspector *)observer;
+    int before = self->crossings;
+    self->crossings = 0;
+    for (int i = 0; i < self->problem->scenario->probes.count && self->doses; i++)
+        self->crossings += !isnan(self->doses[i].time_to_threshold) + !isnan(self->doses[i].time_to_lesion) +
+                           !isnan(self->doses[i].time_to_damage);
+    if (self->crossings > before && !panel->step->jump)
+        inspect(self, panel->to, panel->end);
+    return BIOHEAT_OK;
+}
+
+static bh_place describe(const bh_problem *problem, const sighting *worst)
 {
     enum { LONGEST_PHRASE = 64 };
     const bh_space *space = bh_tissue(problem->system)->space;
@@ -106,13 +147,12 @@ static void warn_of_tail(const bh_problem *problem, const sighting *worst)
                      worst->tile.low[axis], worst->tile.high[axis]);
     if (problem->system->clock.is_time)
         snprintf(when, sizeof when, " at t = %.4g s", worst->t);
-    bh_warn(
-        problem->warnings,
-        "the grid does not resolve the solution along %s in the block%s m of region \"%s\": its finest detail reaches "
-        "%.2g K%s, and point values may be off by several times that; add edges or intervals there, or set "
-        "solver.accuracy",
-        space->axis_names[worst->axis], box, problem->scenario->regions.items[worst->tile.region].name, worst->tail,
-        when);
+    bh_place place;
+    snprintf(place.text, sizeof place.text,
+             "along %s in the block%s m of region \"%.60s\": its finest detail reaches %.2g K%s",
+             space->axis_names[worst->axis], box, problem->scenario->regions.items[worst->tile.region].name,
+             worst->tail, when);
+    return place;
 }
 
 static bh_status finish(bh_observer *observer, const bh_ending *ending, bh_error *error)
@@ -130,7 +170,9 @@ static bh_status finish(bh_observer *observer, const bh_ending *ending, bh_error
     resolution->misfit = misfit.share;
     resolution->missed = misfit.share > MISSED_SHARE ? misfit.owner : NULL;
     bool smooth = resolution->worst <= UNRESOLVED_SHARE * resolution->change + NEGLIGIBLE_KELVIN;
-    resolution->resolved = smooth && !resolution->missed;
+    resolution->resolved = smooth && !resolution->missed && self->energy->imbalance <= BH_TOLERATED_IMBALANCE;
+    if (resolution->worst > 0)
+        resolution->roughest = describe(self->problem, &self->worst);
     if (self->problem->scenario->solver.accuracy > 0)
         return BIOHEAT_OK;
     if (resolution->missed)
@@ -139,7 +181,10 @@ static bh_status finish(bh_observer *observer, const bh_ending *ending, bh_error
                 "around its steep parts, or set solver.accuracy",
                 bh_node_place(resolution->missed, NULL).text);
     if (!smooth)
-        warn_of_tail(self->problem, &self->worst);
+        bh_warn(self->problem->warnings,
+                "the grid does not resolve the solution %s, and point values may be off by several times that; add "
+                "edges or intervals there, or set solver.accuracy",
+                resolution->roughest.text);
     return BIOHEAT_OK;
 }
 
@@ -159,14 +204,17 @@ static int plan_looks(const bh_problem *problem, double *times)
     return count;
 }
 
-bh_status bh_observe_resolution(bh_observers *observers, bh_resolution *resolution, bh_error *error)
+bh_status bh_observe_resolution(bh_observers *observers, const bh_energy *energy, const bh_probe_dose *doses,
+                                bh_resolution *resolution, bh_error *error)
 {
     const bh_problem *problem = observers->problem;
     const bh_system *system = problem->system;
     const bh_space *space = bh_tissue(system)->space;
     bh_arena *arena = observers->arena;
-    *resolution = (bh_resolution){bh_allocate(problem->arena, space->tile_count, sizeof *resolution->tails)};
-    inspector *self = bh_add_observer(observers, sizeof *self, (bh_observer){begin, step, .finish = finish});
+    *resolution = (bh_resolution){bh_allocate(problem->arena, space->tile_count, sizeof *resolution->tails),
+                                  bh_allocate(problem->arena, space->tile_count, sizeof *resolution->layers)};
+    inspector *self =
+        bh_add_observer(observers, sizeof *self, (bh_observer){begin, step, NULL, inspect_crossings, finish});
     double *times = BH_NEW(arena, double, EVEN_LOOKS + OUTPUT_LOOKS);
     BH_TRY(bh_observers_status(observers, error));
     *self = (inspector){self->base,
@@ -174,7 +222,9 @@ bh_status bh_observe_resolution(bh_observers *observers, bh_resolution *resoluti
                         resolution,
                         .looks = {times, plan_looks(problem, times), .visit = visit, self},
                         .tails = bh_allocate(arena, space->tile_count, sizeof *self->tails),
-                        .start = BH_NEW(arena, double, space->count)};
+                        .start = BH_NEW(arena, double, space->count),
+                        .energy = energy,
+                        .doses = doses};
     if (system->ops->tail_gauge)
         BH_TRY(system->ops->tail_gauge(system, arena, &self->gauge, error));
     return bh_observe_timetable(observers, &self->looks, error);

@@ -5,9 +5,10 @@
 
 #include "integrate/statistics.h"
 #include "observe/dose.h"
-#include "observe/fields.h"
+#include "observe/extremes.h"
+#include "observe/figures.h"
 #include "observe/peak.h"
-#include "observe/probe_dose.h"
+#include "observe/ringing.h"
 
 /* What solver.accuracy achieved. */
 typedef struct {
@@ -27,8 +28,11 @@ typedef struct {
     bh_resolution resolution;
     bh_history history;
     bh_peak peak;
+    bh_extremes extremes;
+    bh_ringing ringing;
     bh_dose_record dose;
     bh_flow_profiles flow;
+    bh_figures figures; /* with their errors; none unless those were estimated */
     bh_accuracy accuracy;
     bh_statistics statistics;
     long unknowns; /* of all ranks */

@@ -5,8 +5,8 @@
 #include <math.h>
 #include <string.h>
 
-/* Longer lists of segments and of probes are cut short, so that the text stays readable. */
-enum { MOST_SEGMENTS = 12, MOST_PROBES = 8 };
+/* A longer list of segments is cut short, so that the text stays readable. */
+enum { MOST_SEGMENTS = 12 };
 
 const char *bh_integrator_name(const bh_scenario *scenario)
 {
@@ -125,7 +125,7 @@ static void describe_vessel(const bh_scenario *scenario, const bh_vessel *vessel
               1e3 * vessel->mean_velocity, scenario->axis_names[vessel->axis]);
 }
 
-static void describe_pulses(const bh_problem *problem, bh_text *out)
+void bh_describe_pulses(const bh_problem *problem, bh_text *out)
 {
     for (int i = 0; i < problem->ripple.count; i++) {
         const bh_train *train = &problem->ripple.trains[i];
@@ -184,68 +184,9 @@ void bh_describe_problem(const bh_problem *problem, bh_text *out)
         describe_boundary(scenario, &scenario->boundaries.items[i], out);
     for (int i = 0; i < scenario->vessels.count; i++)
         describe_vessel(scenario, &scenario->vessels.items[i], out);
-    describe_pulses(problem, out);
+    bh_describe_pulses(problem, out);
     bh_append(out, "size        %ld unknowns in %d blocks\n", bh_system_unknowns(problem->system),
               bh_tissue(problem->system)->space->tile_count);
     bh_append(out, "solver      %s with %s, rtol %g, atol %g K\n", bh_integrator_name(scenario),
               bh_linear_names[problem->system->linear], scenario->solver.rtol, scenario->solver.atol);
-}
-
-static void describe_peak(const bh_result *result, bh_text *out)
-{
-    const char *const *names = result->problem.scenario->axis_names;
-    const char *separator = "";
-    bh_append(out, "peak        %.6g C at", result->peak.temperature);
-    for (int axis = 0; axis < BH_AXES; axis++)
-        if (names[axis]) {
-            bh_append(out, "%s %s = %.4g mm", separator, names[axis], 1e3 * result->peak.x[axis]);
-            separator = ",";
-        }
-    if (result->problem.system->clock.is_time)
-        bh_append(out, ", t = %.4g s", result->peak.t);
-    bh_append(out, "\n");
-}
-
-static void describe_damage(const bh_result *result, bh_text *out)
-{
-    const bh_scenario *scenario = result->problem.scenario;
-    double factor;
-    const char *unit = bh_volume_unit(scenario, &factor);
-    for (int i = 0; i < scenario->regions.count; i++) {
-        const bh_region_dose *region = &result->dose.regions[i];
-        if (region->lesion_volume > 0)
-            bh_append(out, "lesion      %.4g %s in %s (%.1f %% of it)\n", factor * region->lesion_volume, unit,
-                      scenario->regions.items[i].name, 100 * region->lesion_volume / region->volume);
-    }
-
-    /* A depth is of interest only in a slab, or where the scenario names the surface. */
-    bool is_slab = scenario->dimensions == 1 && scenario->grid.coordinates == BH_CARTESIAN;
-    if (!isnan(result->dose.burn_depth) && (is_slab || bh_node_child(scenario->dose.node, "surface")))
-        bh_append(out, "burn depth  %.4g mm\n", 1e3 * result->dose.burn_depth);
-}
-
-void bh_describe_result(const bh_result *result, bh_text *out)
-{
-    const bh_scenario *scenario = result->problem.scenario;
-    if (result->ending.interrupted)
-        bh_append(out, "interrupted at %g s of %g s\n", result->ending.reached, scenario->time.end);
-    describe_peak(result, out);
-    if (!result->problem.system->clock.is_time)
-        for (int i = 0; i < bh_min(scenario->probes.count, MOST_PROBES); i++)
-            bh_append(out, "probe       %s: %.8g C\n", scenario->probes.items[i].name,
-                      result->probes.series[i].temperature[0]);
-    describe_damage(result, out);
-    for (const bh_vessel *vessel = scenario->vessels.items; vessel < scenario->vessels.items + scenario->vessels.count;
-         vessel++)
-        if (isfinite(result->flow.equilibration_length[vessel->coupling]))
-            bh_append(out, "vessel      %s: equilibration length %.5g mm\n", vessel->name,
-                      1e3 * result->flow.equilibration_length[vessel->coupling]);
-    if (isfinite(result->accuracy.estimate))
-        bh_append(out, "accuracy    estimated %.2g K, asked %g K, after %d refinements\n", result->accuracy.estimate,
-                  scenario->solver.accuracy, result->accuracy.refinements);
-    describe_pulses(&result->problem, out);
-    bh_append(out, "energy      balanced to %.1e\n", result->energy.imbalance);
-    bh_append(out, "solver      %s with %s: %ld unknowns, %ld steps, %ld factorizations, %.3g s\n",
-              bh_integrator_name(scenario), bh_linear_names[result->problem.system->linear], result->unknowns,
-              result->statistics.steps, result->statistics.factorizations, result->seconds);
 }

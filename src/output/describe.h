@@ -8,8 +8,8 @@
 /* Appends the size and the settings of a problem; collective. */
 void bh_describe_problem(const bh_problem *problem, bh_text *out);
 
-/* Appends the closing lines of a run. */
-void bh_describe_result(const bh_result *result, bh_text *out);
+/* Appends a line for each train of pulses that is averaged. */
+void bh_describe_pulses(const bh_problem *problem, bh_text *out);
 
 /* "newton" for a steady run, and otherwise the name of its integrator. */
 const char *bh_integrator_name(const bh_scenario *scenario);

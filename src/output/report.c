@@ -3,6 +3,7 @@
 #include "output/report.h"
 
 #include "output/describe.h"
+#include "output/findings.h"
 #include "output/report_charts.h"
 #include "output/report_fields.h"
 

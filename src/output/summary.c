@@ -2,11 +2,14 @@
  * they are put. A failed allocation stays in the arena, so no step here checks for one. */
 #include "output/summary.h"
 
+#include "observe/listing.h"
+#include "observe/verdict.h"
 #include "output/describe.h"
 #include "output/extracts.h"
 #include "physics/womersley.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 /* A velocity profile is listed at every fortieth of the way to the wall. More would lengthen the file. */
 enum { PROFILE_POINTS = 41 };
@@ -98,6 +101,88 @@ static void put_extracts(bh_arena *arena, json_t *root, const bh_extract *list, 
         bh_json_put_text(arena, files, list[i].name, bh_extract_file(list, i, are_slices).text);
 }
 
+/* NAME is the number, and NAME_at its time and position. */
+static void put_extreme(bh_arena *arena, json_t *region, const char *name, const bh_problem *problem,
+                        const bh_peak *extreme)
+{
+    const char *key = bh_format(arena, "%s_at", name);
+    if (isnan(extreme->temperature) || !key)
+        return;
+    bh_json_put_number(arena, region, name, extreme->temperature);
+    json_t *at = put_object(arena, region, key);
+    if (problem->system->clock.is_time)
+        bh_json_put_number(arena, at, "time", extreme->t);
+    put_position(arena, at, problem->scenario, extreme->x);
+}
+
+static void put_extent(bh_arena *arena, json_t *parent, const bh_scenario *scenario, const bh_extent *extent)
+{
+    bh_json_put_number(arena, parent, "volume", extent->volume);
+    json_t *bounds = put_object(arena, parent, "bounds");
+    for (int axis = 0; axis < BH_AXES; axis++)
+        if (scenario->axis_names[axis] && isnan(extent->bounds[axis][0]))
+            bh_json_put(arena, bounds, scenario->axis_names[axis], json_null());
+        else if (scenario->axis_names[axis])
+            bh_json_put_numbers(arena, bounds, scenario->axis_names[axis], extent->bounds[axis], 2);
+}
+
+static void put_isotherms(bh_arena *arena, json_t *list, const bh_result *result)
+{
+    const bh_scenario *scenario = result->problem.scenario;
+    for (int i = 0; i < scenario->output.isotherms.count; i++) {
+        json_t *isotherm = put_object(arena, list, NULL);
+        bh_json_put_number(arena, isotherm, "temperature", scenario->output.isotherms.items[i]);
+        bh_json_put(arena, isotherm, "by_cooling", json_boolean(result->extremes.isotherms[i].by_cooling));
+        put_extent(arena, isotherm, scenario, &result->extremes.isotherms[i].extent);
+    }
+}
+
+static void put_sources(bh_arena *arena, json_t *sources, const bh_result *result)
+{
+    for (int i = 0; i < result->problem.scenario->sources.count; i++) {
+        const char *key = bh_source_key(arena, result->problem.scenario, i);
+        bh_json_put_number(arena, put_object(arena, sources, key), "energy", result->energy.sources[i]);
+    }
+}
+
+static void put_limits(bh_arena *arena, json_t *root, const bh_result *result)
+{
+    const bh_scenario *scenario = result->problem.scenario;
+    json_t *list = bh_json_put(arena, root, "limits", json_array());
+    bool within = true;
+    for (const bh_limit *limit = scenario->limits.items; limit < scenario->limits.items + scenario->limits.count;
+         limit++) {
+        bh_limit_verdict verdict = bh_judge_limit(result, limit);
+        json_t *entry = put_object(arena, list, NULL);
+        if (limit->region_name)
+            bh_json_put_text(arena, entry, "region", limit->region_name);
+        bh_json_put(arena, entry, "passed", json_boolean(verdict.passed));
+        bh_json_put(arena, entry, "certain", json_boolean(verdict.certain));
+        within &= verdict.passed;
+    }
+    bh_json_put(arena, root, "within_limits", json_boolean(within));
+}
+
+/* Each error goes where its number is in `mirrored`, in an array if that is in one. */
+static void put_error(bh_arena *arena, json_t *errors, const json_t *mirrored, const bh_figure *figure)
+{
+    int step = 0;
+    for (; step + 1 < BH_PATH_DEPTH && figure->path[step + 1]; step++) {
+        const char *key = figure->path[step];
+        bool by_index = json_is_array(mirrored);
+        size_t index = by_index ? strtoul(key, NULL, 10) : 0;
+        json_t *next = by_index ? json_array_get(errors, index) : json_object_get(errors, key);
+        mirrored = by_index ? json_array_get(mirrored, index) : json_object_get(mirrored, key);
+        errors = next ? next
+                      : bh_json_put(arena, errors, by_index ? NULL : key,
+                                    json_is_array(mirrored) ? json_array() : json_object());
+    }
+    if (figure->is_list)
+        bh_json_put_numbers(arena, errors, figure->path[step], figure->errors, figure->count);
+    else
+        bh_json_put_number(arena, errors, figure->path[step], figure->errors[0]);
+}
+
 static void put_regions(bh_arena *arena, json_t *regions, const bh_result *result)
 {
     const bh_scenario *scenario = result->problem.scenario;
@@ -108,6 +193,9 @@ static void put_regions(bh_arena *arena, json_t *regions, const bh_result *resul
         bh_json_put_number(arena, region, "volume", found->volume);
         put_if_known(arena, region, "lesion_volume", found->lesion_volume);
         put_if_known(arena, region, "damaged_volume", found->damaged_volume);
+        for (int kind = 0; kind < BH_EXTREME_KINDS; kind++)
+            put_extreme(arena, region, bh_extreme_names[kind], &result->problem, &result->extremes.regions[i][kind]);
+        put_extreme(arena, region, "max_cem43", &result->problem, &found->max_cem43);
         if (given->flow.profile == BH_WOMERSLEY)
             put_pulse(arena, put_object(arena, region, "flow"), scenario, given);
     }
@@ -227,6 +315,15 @@ json_t *bh_summarize(bh_arena *arena, const bh_result *result)
     put_peak(arena, put_object(arena, root, "peak"), result);
     put_regions(arena, put_object(arena, root, "regions"), result);
     put_if_known(arena, root, "burn_depth", result->dose.burn_depth);
+    put_if_known(arena, root, "burn_cover", result->dose.cover);
+    if (result->problem.system->clock.is_time)
+        put_extent(arena, put_object(arena, root, "lesion"), scenario, &result->dose.lesion);
+    if (scenario->output.isotherms.count > 0)
+        put_isotherms(arena, bh_json_put(arena, root, "isotherms", json_array()), result);
+    if (scenario->sources.count > 0)
+        put_sources(arena, put_object(arena, root, "sources"), result);
+    if (scenario->limits.count > 0)
+        put_limits(arena, root, result);
     if (scenario->vessels.count > 0)
         put_vessels(arena, put_object(arena, root, "vessels"), result);
     if (result->flow.porous.axis >= 0)
@@ -239,6 +336,10 @@ json_t *bh_summarize(bh_arena *arena, const bh_result *result)
         put_accuracy(arena, put_object(arena, root, "accuracy"), result);
     if (result->problem.ripple.count > 0)
         put_pulses(arena, put_object(arena, root, "pulses"), &result->problem);
+    json_t *errors = result->figures.count > 0 ? put_object(arena, root, "errors") : NULL;
+    for (int i = 0; i < result->figures.count; i++)
+        if (!isnan(result->figures.items[i].errors[0]))
+            put_error(arena, errors, root, &result->figures.items[i]);
     put_solver(arena, put_object(arena, root, "solver"), result);
     bh_json_put_warnings(arena, root, result->problem.warnings);
     return root;

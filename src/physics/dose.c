@@ -41,8 +41,23 @@ double bh_cem43_rate(double celsius)
 
 double bh_log_damage_rate(const bh_arrhenius *arrhenius, double celsius)
 {
-    return log(arrhenius->frequency_factor) -
-           arrhenius->activation_energy / (BH_GAS_CONSTANT * fmax(celsius + BH_ZERO_CELSIUS, LEAST_KELVIN));
+    bh_point point = {.temperature = celsius};
+    if (celsius < arrhenius->onset)
+        return -INFINITY;
+    return log(bh_value_at(&arrhenius->frequency_factor, &point)) -
+           bh_value_at(&arrhenius->activation_energy, &point) /
+               (BH_GAS_CONSTANT * fmax(celsius + BH_ZERO_CELSIUS, LEAST_KELVIN));
+}
+
+/* A'/A - E' / (R T) + E / (R T^2) */
+double bh_log_damage_slope(const bh_arrhenius *arrhenius, double celsius)
+{
+    const bh_value *factor = &arrhenius->frequency_factor, *energy = &arrhenius->activation_energy;
+    bh_point point = {.temperature = celsius};
+    double kelvin = celsius + BH_ZERO_CELSIUS, rise = bh_value_slope(factor, &point, BH_CELSIUS);
+    return (rise == 0 ? 0 : rise / bh_value_at(factor, &point)) +
+           (bh_value_at(energy, &point) / kelvin - bh_value_slope(energy, &point, BH_CELSIUS)) /
+               (BH_GAS_CONSTANT * kelvin);
 }
 
 typedef struct {
@@ -82,7 +97,14 @@ void bh_add_cem43(const bh_exposure *exposure, double *cem43)
 
 void bh_add_damage(const bh_exposure *exposure, const bh_arrhenius *arrhenius, double *damage)
 {
-    batch b = {*exposure, damage, log2(arrhenius->frequency_factor),
-               arrhenius->activation_energy / (BH_GAS_CONSTANT * M_LN2)};
+    if (arrhenius->frequency_factor.variables || arrhenius->activation_energy.variables || isfinite(arrhenius->onset)) {
+        for (int i = 0; i < exposure->count; i++)
+            damage[i] +=
+                exposure->seconds * exp(fmin(bh_log_damage_rate(arrhenius, exposure->reference + exposure->rises[i]),
+                                             LARGEST_EXPONENT * M_LN2));
+        return;
+    }
+    batch b = {*exposure, damage, log2(arrhenius->frequency_factor.constant),
+               arrhenius->activation_energy.constant / (BH_GAS_CONSTANT * M_LN2)};
     bh_parallel(add_damage, &b, exposure->count, COST_OF_EXP2);
 }

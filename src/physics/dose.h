@@ -8,8 +8,12 @@
 /* R^(43 - T) for a temperature in Celsius. */
 double bh_cem43_rate(double celsius);
 
-/* The natural logarithm of the rate of damage, which stays finite where the rate would overflow. */
+/* The natural logarithm of the rate of damage, which stays finite where the rate would overflow. Below the onset it is
+ * minus infinity. */
 double bh_log_damage_rate(const bh_arrhenius *arrhenius, double celsius);
+
+/* Its derivative by temperature, between its jumps. */
+double bh_log_damage_slope(const bh_arrhenius *arrhenius, double celsius);
 
 /* Temperatures of `reference` + rises[i] Celsius, held for so many seconds. */
 typedef struct {

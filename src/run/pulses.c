@@ -83,7 +83,7 @@ static bh_status isolate_source(planner *p, int source, double t, double *watts,
 {
     bh_system *system = p->problem->system;
     bh_state state = {t, p->y, p->rate};
-    bh_power powers[2];
+    bh_power powers[2] = {0};
     double *residuals[] = {p->rows, p->spare};
     for (int on = 0; on < 2; on++) {
         system->schedule->averages[source] = (bh_average){.levels = 1, .duty = on};

@@ -96,10 +96,13 @@ static const bh_key porous_keys[] = {
     {0}};
 
 static const bh_key arrhenius_keys[] = {
-    {KEY(bh_arrhenius, frequency_factor, number), "A in the damage rate A exp(-E / RT).", .quantity = QUANTITY("a frequency", "1/s", "1/s or 1/min"), .bound = BH_POSITIVE, .required = true},
-    {KEY(bh_arrhenius, activation_energy, number), "E, or with the unit K, E/R.",
+    {KEY(bh_arrhenius, preset, choice), "Supplies the next two keys, unless they are given.", .choices = bh_arrhenius_names},
+    {KEY(bh_arrhenius, frequency_factor, value), "A in the damage rate A exp(-E / RT).", .quantity = QUANTITY("a frequency", "1/s", "1/s or 1/min"), .bound = BH_POSITIVE,
+     .variables = BH_OF_TEMPERATURE},
+    {KEY(bh_arrhenius, activation_energy, value), "E, or with the unit K, E/R.",
      .quantity = &(const bh_quantity){"an energy per mole", "J/mol", "J/mol or kJ/mol, or K for E/R", false, over_gas_constant}, .bound = BH_POSITIVE,
-     .required = true, .usual = &(const bh_usual){1e4, 1e7, "it is in J/mol; for kJ/mol write \"628 kJ/mol\""}},
+     .variables = BH_OF_TEMPERATURE, .usual = &(const bh_usual){1e4, 1e7, "it is in J/mol; for kJ/mol write \"628 kJ/mol\""}},
+    {KEY(bh_arrhenius, onset, number), "There is no damage below this temperature.", .quantity = CELSIUS, .usual = &usual_temperature},
     {0}};
 
 static const bh_key material_keys[] = {
@@ -159,7 +162,7 @@ static const bh_key repeat_keys[] = {
     {0}};
 
 static const bh_key source_keys[] = {
-    {KEY(bh_heat_source, name, name), "A handle for `--set`."},
+    {KEY(bh_heat_source, name, name), "A handle for `--set`, and its key in the results."},
     {KEY(bh_heat_source, type, choice), "", .choices = source_types, .fallback = "volume"},
     {KEY_AS("power", bh_heat_source, strength, value), "Give this, `sar` or `total`. With a unit also `W/kg`.", .quantity = HEATING, .variables = FIELD, .only = " volume "},
     {KEY(bh_heat_source, sar, value), "In place of `power`; it is multiplied by the density of the tissue.",
@@ -201,7 +204,7 @@ static const bh_key time_keys[] = {
 static const bh_key probe_keys[] = {
     {KEY(bh_probe, name, name), "", .required = true},
     {KEY_AS(BH_EVERY_AXIS, bh_probe, x, number), "One coordinate per axis.", .stride = sizeof(double), .quantity = LENGTH, .required = true},
-    {KEY(bh_probe, threshold, number), "Report when the probe first reaches this temperature.", .quantity = CELSIUS, .usual = &usual_temperature},
+    {KEY(bh_probe, threshold, number), "Report when the probe first reaches this temperature; by cooling, if it starts above it.", .quantity = CELSIUS, .usual = &usual_temperature},
     {0}};
 
 static const bh_key dose_keys[] = {
@@ -210,6 +213,21 @@ static const bh_key dose_keys[] = {
     {KEY(bh_dose, damage_threshold, number), "Damaged volume and burn depth are where Arrhenius damage reaches this.", .quantity = PURE,
      .bound = BH_POSITIVE, .fallback = "1"},
     {KEY(bh_dose, surface, face), "Burn depth counts from this face; by default the low face of the last axis, or `r_max` if that is r."},
+    {0}};
+
+static const bh_key limit_keys[] = {
+    {KEY(bh_limit, name, name), "A handle for `--set`."},
+    {KEY_AS("region", bh_limit, region_name, text), "Left out, it means all regions."},
+    {KEY(bh_limit, max_temperature, number), "", .quantity = CELSIUS, .usual = &usual_temperature},
+    {KEY(bh_limit, max_rise, number), "Over the start.", .quantity = KELVIN, .bound = BH_NOT_NEGATIVE},
+    {KEY(bh_limit, max_cem43, minutes), "", .bound = BH_NOT_NEGATIVE},
+    {KEY(bh_limit, any, flag), "The entry passes as long as one of its limits holds.", .fallback = "false"},
+    {0}};
+
+static const bh_key target_keys[] = {
+    {KEY(bh_targets, dose, number), "For thermal doses and Arrhenius damage.", .quantity = PURE, .bound = BH_FRACTION, .fallback = "0.02"},
+    {KEY(bh_targets, time, number), "For the times to a threshold.", .quantity = PURE, .bound = BH_FRACTION, .fallback = "0.01"},
+    {KEY(bh_targets, volume, number), "For volumes, and the extents of lesions and isotherms.", .quantity = PURE, .bound = BH_FRACTION, .fallback = "0.005"},
     {0}};
 
 static const bh_key budget_keys[] = {
@@ -230,7 +248,9 @@ static const bh_key solver_keys[] = {
     {KEY(bh_solver, pulses, choice), "Whether fast pulse trains of sources are averaged: where the error is small, never, or wherever possible.",
      .choices = pulse_policies, .fallback = "auto"},
     {KEY(bh_solver, threads, integer), "For large problems; 0 means all cores.", .bound = BH_NOT_NEGATIVE, .most = 1024, .fallback = "0"},
-    {KEY(bh_solver, accuracy, number), "Refine grid and tolerances until the probes and the peak are this accurate.", .quantity = KELVIN, .bound = BH_POSITIVE},
+    {KEY(bh_solver, accuracy, number), "Refine grid and tolerances until the probes and the extremes are this accurate.", .quantity = KELVIN, .bound = BH_POSITIVE},
+    {KEY(bh_solver, targets, group), "Relative errors for `accuracy`. One that is given must be met; a default is pursued while that is cheap.", .group = GROUP(bh_targets, target_keys)},
+    {KEY(bh_solver, estimate, flag), "Estimate the error of each number. Without `accuracy`, that takes a second, coarser run.", .fallback = "true"},
     {KEY(bh_solver, budget, group), "Where `accuracy` gives up.", .group = GROUP(bh_budget, budget_keys)},
     {0}};
 
@@ -244,6 +264,7 @@ static const bh_key output_keys[] = {
     {KEY(bh_output, fields, flag), "Write fields for ParaView.", .fallback = "true"},
     {KEY(bh_output, report, flag), "Write report.html.", .fallback = "true"},
     {KEY(bh_output, steps, flag), "Log each step of the integrator in steps.csv.", .fallback = "false"},
+    {KEY(bh_output, isotherms, numbers), "Measure the tissue that ever reached each of these, by warming or by cooling.", .quantity = CELSIUS, .usual = &usual_temperature},
     {KEY(bh_output, lines, list), "Straight lines, from the low ends of their ranges to the high ends, to write as CSV.", .group = GROUP(bh_extract, extract_keys)},
     {KEY(bh_output, slices, list), "Rectangles, with a range on two axes, to write as CSV.", .group = GROUP(bh_extract, extract_keys)},
     {0}};
@@ -267,6 +288,7 @@ const bh_group bh_scenario_group = {(const bh_key[]){
     {KEY(bh_scenario, time, group), "Needed in a transient run.", .group = GROUP(bh_time, time_keys)},
     {KEY(bh_scenario, probes, list), "Points, interpolated at the order of the scheme.", .group = GROUP(bh_probe, probe_keys)},
     {KEY(bh_scenario, dose, group), "", .group = GROUP(bh_dose, dose_keys)},
+    {KEY(bh_scenario, limits, list), "A run that exceeds one exits with 1.", .group = GROUP(bh_limit, limit_keys)},
     {KEY(bh_scenario, solver, group), "", .group = GROUP(bh_solver, solver_keys)},
     {KEY(bh_scenario, output, group), "", .group = GROUP(bh_output, output_keys)},
     {0}}, sizeof(bh_scenario), NULL};

@@ -13,6 +13,7 @@ const char *const bh_scheme_names[] = {"chebyshev", "compact4", "central2", "fem
 const char *const bh_boundary_names[] = {"insulated", "temperature", "flux", "convection",
                                          "radiation", "outflow",     NULL};
 const char *const bh_integrator_names[] = {"ida", "cvode", "arkode", "theta", NULL};
+const char *const bh_arrhenius_names[] = {"henriques", "weaver-stoll", NULL};
 const char *const bh_linear_names[] = {"auto", "klu", "blocks", "krylov", NULL};
 
 double bh_axis_end(const bh_scenario *scenario, int axis, int side)

@@ -35,6 +35,7 @@ extern const char *const bh_scheme_names[];
 extern const char *const bh_boundary_names[];
 extern const char *const bh_integrator_names[];
 extern const char *const bh_linear_names[];
+extern const char *const bh_arrhenius_names[];
 
 #define BH_LIST_OF(type)                                                                                               \
     struct {                                                                                                           \
@@ -91,7 +92,9 @@ typedef struct {
 
 typedef struct {
     const bh_node *node;
-    double frequency_factor, activation_energy;
+    int preset;
+    bh_value frequency_factor, activation_energy;
+    double onset; /* no damage below it; minus infinity if there is none */
 } bh_arrhenius;
 
 typedef struct {
@@ -227,7 +230,17 @@ typedef struct {
     const bh_node *node;
     bool fields, report, steps;
     BH_LIST_OF(bh_extract) lines, slices;
+    bh_numbers isotherms;
 } bh_output;
+
+/* What a region must stay within. After checking, a limit that is left out is NaN. */
+typedef struct {
+    const bh_node *node;
+    const char *name, *region_name;
+    int region; /* the index of the one so named; -1 for all tissue */
+    double max_temperature, max_rise, max_cem43;
+    bool any; /* one limit that holds is enough */
+} bh_limit;
 
 /* A number or value of the file, as it was understood. */
 typedef struct bh_understood {
@@ -251,6 +264,7 @@ typedef struct {
     BH_LIST_OF(bh_heat_source) sources;
     BH_LIST_OF(bh_boundary) boundaries;
     BH_LIST_OF(bh_probe) probes;
+    BH_LIST_OF(bh_limit) limits;
     bh_initial initial;
     bh_time time;
     bh_dose dose;

@@ -16,6 +16,12 @@ typedef struct {
     double seconds;
 } bh_budget;
 
+/* The relative errors that the refinement for `accuracy` aims at. */
+typedef struct {
+    const bh_node *node;
+    double dose, time, volume;
+} bh_targets;
+
 typedef struct {
     const bh_node *node;
     bh_integrator_id integrator;
@@ -27,6 +33,8 @@ typedef struct {
     double accuracy; /* in kelvins; 0 for one run on the given grid */
     int max_order;   /* 0 if left out */
     int threads;     /* 0 for all cores */
+    bool estimate;
+    bh_targets targets;
     bh_budget budget;
 } bh_solver;
 

@@ -2,17 +2,31 @@
  * from its difference to the one before. */
 #include "studies/accuracy.h"
 
+#include "observe/listing.h"
 #include "output/tables.h"
+#include "studies/estimate.h"
+#include "studies/refine.h"
 #include "studies/settings.h"
 
 #include <math.h>
 
-enum { MOST_PIECES = 64 };
+/* A Chebyshev segment is left alone if its tail is below this share of the worst tail and of the error. Point values
+ * may be off by so many times the tail of such a segment, which no difference between rounds shows. */
+static const double QUIET_TAIL = 0.05, ERROR_PER_TAIL = 3;
 
-#define QUIET_TAIL 0.05 /* of the worst tail and of the error; a Chebyshev segment below it is left alone */
+/* The steps get this share of the accuracy, and their error grows as the tolerances to this power, which is that of
+ * order 4. */
+static const double STEP_SHARE = 0.1, STEP_EXPONENT = 0.8;
 
-#define STEP_SHARE 0.1    /* of the accuracy, for the error of the steps */
-#define STEP_EXPONENT 0.8 /* that error grows as the tolerances to this power */
+/* From round to round the tolerances fall by the first factor. Where the tails are below the steps' own share of the
+ * accuracy, what is left must come from the steps, and they fall by the second. */
+static const double TIGHTER = 0.75, MUCH_TIGHTER = 0.2;
+
+/* An input whose integral is off by less than this share is as good as the check of that. */
+static const double LEAST_MISFIT = 2e-4;
+
+/* What was not asked for is pursued while a round takes fewer unknowns x steps than this, which is about a second. */
+static const double CHEAP_WORK = 3e6;
 
 typedef struct {
     bh_reviewer base;
@@ -22,54 +36,13 @@ typedef struct {
     bh_arena *arenas[3]; /* of three successive rounds */
     int round;
     bh_result *best, *next;
-    bh_control waiting; /* for work that the progress does not show */
-    double step_error;
-    double gap;       /* between the last two rounds */
-    double neglected; /* the largest tail of a segment that the last refinement left alone */
+    bh_control waiting;  /* for work that the progress does not show */
+    bh_figures of_steps; /* the errors that the steps make on the first grid, */
+    double step_scale;   /* and the factor that brings them to the present tolerances */
+    double gap;          /* between the last two rounds */
+    double neglected;    /* the largest tail of a segment that the last refinement left alone */
+    bool met;            /* all that was asked for holds in the best round */
 } refiner;
-
-static double segment_tail(const bh_result *result, int axis, int segment)
-{
-    const bh_space *space = bh_tissue(result->problem.system)->space;
-    double tail = 0;
-    for (int i = 0; i < space->tile_count; i++)
-        if (space->tiles[i].segments[axis] == segment)
-            tail = fmax(tail, result->resolution.tails[i][axis]);
-    return tail;
-}
-
-static const char *refine_axis(refiner *r, bh_arena *arena, const bh_result *result, int slot)
-{
-    const bh_scenario *scenario = result->problem.scenario;
-    const bh_space *space = bh_tissue(result->problem.system)->space;
-    const bh_space_axis *axis = &space->axes[slot];
-    bh_numbers edges = {0, BH_NEW(arena, double, MOST_PIECES * axis->segment_count + 1)};
-    bh_numbers intervals = {0, BH_NEW(arena, double, MOST_PIECES * axis->segment_count)};
-    for (int s = 0; s < axis->segment_count && !arena->failed; s++) {
-        double tail = segment_tail(result, slot, s), count = axis->first_node[s + 1] - axis->first_node[s];
-        bool quiet = axis->spectral && !result->resolution.missed &&
-                     tail < QUIET_TAIL * fmin(result->resolution.worst, fmax(r->asked->accuracy, r->gap));
-        int pieces = quiet ? 1 : space->ops->refine(space, slot, s, result->problem.system->has_waves, &count);
-        count += quiet && r->round == 0 && count < axis->most_intervals - 1
-                     ? 2
-                     : 0; /* its nodes may have missed something */
-        r->neglected = fmax(r->neglected, quiet ? tail : 0);
-        for (int piece = 0; piece < pieces; piece++) {
-            edges.items[edges.count++] = axis->edges[s] + (axis->edges[s + 1] - axis->edges[s]) * piece / pieces;
-            intervals.items[intervals.count++] = count;
-        }
-    }
-    if (arena->failed)
-        return NULL;
-    edges.items[edges.count++] = axis->edges[axis->segment_count];
-    return bh_axis_setting(arena, scenario->axis_names[slot], scenario->grid.axes[slot].scheme, &edges, &intervals);
-}
-
-static void scale_tolerances(bh_arena *arena, const bh_solver *solver, double factor, const char **settings)
-{
-    settings[0] = bh_format(arena, "solver.atol=%.3g", fmax(solver->atol * factor, 1e-12));
-    settings[1] = bh_format(arena, "solver.rtol=%.3g", fmin(fmax(solver->rtol * factor, 1e-12), 0.01));
-}
 
 static double gap_between(const bh_result *a, const bh_result *b)
 {
@@ -86,7 +59,7 @@ static bh_status calibrate(refiner *r, const bh_result *result, double *factor, 
     bh_arena *arena = r->arenas[2];
     bh_node *document = NULL;
     bh_result *loose = NULL;
-    scale_tolerances(arena, r->asked, LOOSER, settings);
+    bh_scale_tolerances(arena, r->asked, LOOSER, settings);
     BH_TRY(bh_arena_status(arena, error));
     BH_TRY(bh_vary(arena, r->origin, settings, &document, error));
     BH_TRY(bh_prepare(arena, document, &loose, error));
@@ -96,58 +69,107 @@ static bh_status calibrate(refiner *r, const bh_result *result, double *factor, 
     bool stated = bh_node_child(r->asked->node, "rtol") || bh_node_child(r->asked->node, "atol");
     double at_least = LOOSER * r->asked->atol, loose_error = fmax(gap_between(result, loose), at_least);
     *factor = fmin(LOOSER * pow(STEP_SHARE * r->asked->accuracy / loose_error, 1 / STEP_EXPONENT), stated ? 1 : LOOSER);
-    r->step_error = loose_error * pow(*factor / LOOSER, STEP_EXPONENT);
-    return BIOHEAT_OK;
+    r->step_scale = pow(*factor / LOOSER, STEP_EXPONENT);
+    return bh_compare_figures(result, (bh_companion){loose, 1}, &r->of_steps, error);
 }
 
-/* Where the grid looks fine, what error is left must come from the steps, so their tolerance falls faster. */
 static bh_status prepare_next(refiner *r, const bh_result *result, bh_error *error)
 {
     const bh_solver *solver = &result->problem.scenario->solver;
     bool steady = result->problem.scenario->analysis == BH_STEADY,
          fixed_steps = solver->integrator == BH_THETA && !steady;
-    double factor = steady || fixed_steps || result->resolution.worst < 0.1 * r->asked->accuracy ? 0.2 : 0.75;
-    r->step_error *= pow(factor, STEP_EXPONENT);
+    double factor =
+        steady || fixed_steps || result->resolution.worst < STEP_SHARE * r->asked->accuracy ? MUCH_TIGHTER : TIGHTER;
+    r->step_scale *= pow(factor, STEP_EXPONENT);
     if (r->round == 0 && !steady && !fixed_steps)
         BH_TRY(calibrate(r, result, &factor, error));
 
     bh_arena *arena = r->arenas[(r->round + 1) % 3];
     const char *settings[BH_AXES + 4] = {NULL};
-    int count = 2;
     bh_arena_release(arena);
-    scale_tolerances(arena, solver, factor, settings);
+    int count = bh_scale_tolerances(arena, solver, factor, settings);
     if (fixed_steps)
         settings[count++] = bh_format(arena, "solver.step=%.17g", solver->step / (solver->theta == 0.5 ? 2 : 4));
+    double quiet = QUIET_TAIL * fmin(result->resolution.worst, fmax(r->asked->accuracy, r->gap));
     r->neglected = 0;
     for (int axis = 0; axis < BH_AXES; axis++)
         if (bh_tissue(result->problem.system)->space->axes[axis].active)
-            settings[count++] = refine_axis(r, arena, result, axis);
+            settings[count++] = bh_refine_axis(arena, result, axis, quiet, r->round == 0, &r->neglected);
     bh_node *document = NULL;
     BH_TRY(bh_arena_status(arena, error));
     BH_TRY(bh_vary(arena, r->origin, settings, &document, error));
     return bh_prepare(arena, document, &r->next, error);
 }
 
-/* If the gaps shrink by q each round, q / (1 - q) of the last one is still to come. One gap may be small by chance, so
- * the gap before counts too, unless the tails show a fine grid. The fronts of waves converge slowly and erratically:
- * with them both count for more, and so do the tails. */
-static double estimate_error(const refiner *r, const bh_result *result, double gap)
+/* The last two gaps show by what factor q the error falls in a round. It is trusted between those of the first and the
+ * second order, since a gap may be small by chance; for that reason the last gap also counts as no less than the order
+ * of the scheme allows, unless the tails show a fine grid. */
+static bh_status estimate_errors(refiner *r, bh_result *result, bh_error *error)
 {
-    bool waves = result->problem.system->has_waves;
-    double q = r->round > 1 ? fmin(gap / (r->gap + 1e-300), 0.7) : 0.6, tail = result->resolution.worst;
-    double to_come = gap * fmax(waves ? 1.5 : 1, q / (1 - q));
-    double by_chance = fmax(fmin(r->gap * (waves ? 0.4 : 0.25), 3 * tail), waves ? 0.4 * tail : 0);
-    double misfit =
-        result->resolution.misfit; /* a curved edge converges erratically too; less is the check's own error */
-    by_chance = fmax(by_chance, misfit > 2e-4 ? 1.5 * misfit * result->resolution.change : 0);
-    double estimate =
-        fmax(to_come, by_chance) + 3 * r->neglected + r->step_error + bh_ripple_error(&result->problem.ripple);
-    return result->resolution.missed ? INFINITY : estimate;
+    const bh_resolution *resolution = &result->resolution;
+    double gap = gap_between(result, r->best), slowest = 1 / BH_SPACING_RATIO, fastest = slowest * slowest;
+    double q =
+        r->round > 1 && !result->problem.system->has_waves ? fmax(fastest, fmin(gap / r->gap, slowest)) : slowest;
+    double by_chance = fmax(fmin(r->gap * fastest * fastest, ERROR_PER_TAIL * resolution->worst) - gap, 0);
+    double misfit = resolution->misfit > LEAST_MISFIT ? resolution->misfit * resolution->change : 0;
+    bh_figures figures;
+    BH_TRY(bh_compare_figures(result, (bh_companion){r->best, bh_extrapolation_weight(q)}, &figures, error));
+    for (int k = 0; k < r->of_steps.count; k++)
+        for (int i = 0; i < figures.items[k].count; i++)
+            figures.items[k].errors[i] +=
+                isfinite(r->of_steps.items[k].errors[i]) ? r->step_scale * r->of_steps.items[k].errors[i] : 0;
+    bh_settle_errors(result, figures, by_chance + misfit + ERROR_PER_TAIL * r->neglected);
+    r->gap = gap;
+    result->accuracy.estimate = 0;
+    for (const bh_figure *f = figures.items; f < figures.items + figures.count; f++)
+        for (int i = 0; i < f->count && f->kind == BH_POINT_TEMPERATURE; i++)
+            result->accuracy.estimate = fmax(result->accuracy.estimate, f->errors[i]);
+    return BIOHEAT_OK;
+}
+
+/* The first figure other than a probe or the peak that misses its target, of those that must be met or of all; NULL if
+ * none does. */
+static const bh_figure *short_of_target(const refiner *r, const bh_result *result, bool binding, int *index)
+{
+    static const char *const keys[] = {[BH_DOSE] = "dose",
+                                       [BH_INSTANT] = "time",
+                                       [BH_VOLUME_FIGURE] = "volume",
+                                       [BH_REACH] = "volume",
+                                       [BH_ENERGY] = NULL};
+    const bh_targets *targets = &r->asked->targets;
+    const double shares[] = {[BH_DOSE] = targets->dose,
+                             [BH_INSTANT] = targets->time,
+                             [BH_VOLUME_FIGURE] = targets->volume,
+                             [BH_REACH] = targets->volume};
+    for (const bh_figure *f = result->figures.items; f < result->figures.items + result->figures.count; f++) {
+        bool is_relative = keys[f->kind] != NULL;
+        bool counts =
+            is_relative ? !binding || bh_node_child(targets->node, keys[f->kind]) : f->kind == BH_EXTREME && !binding;
+        for (*index = 0; *index < f->count && counts; ++*index)
+            if (isinf(f->errors[*index]) ||
+                f->errors[*index] >
+                    (is_relative ? shares[f->kind] * bh_figure_size(result, f, *index) : r->asked->accuracy))
+                return f;
+    }
+    return NULL;
 }
 
 static bh_status give_up(const refiner *r, bh_result *result, const char *key, const char *reason, bh_error *error)
 {
     bh_arena *arena = result->problem.arena;
+    int index;
+    const bh_figure *missed = short_of_target(r, result, true, &index);
+    if (r->met)
+        return BIOHEAT_OK;
+    if (missed && result->accuracy.estimate <= r->asked->accuracy) {
+        result->accuracy.shortfall = bh_format(
+            arena, "%s: the error of %s is still estimated at %.2g: %s; raise solver.budget.%s, or ask for less",
+            bh_node_place(r->asked->node, "targets").text, bh_figure_name(missed, index).text, missed->errors[index],
+            reason, key);
+        bh_warn(result->problem.warnings, "%s is less accurate than solver.targets asks",
+                bh_figure_name(missed, index).text);
+        return bh_arena_status(arena, error);
+    }
     const char *reached = isfinite(result->accuracy.estimate)
                               ? bh_format(arena, "is estimated at %.2g K", result->accuracy.estimate)
                               : "is not known";
@@ -167,6 +189,40 @@ static bool is_overdue(const refiner *r)
     return r->best && bh_seconds() > r->started + r->asked->budget.seconds;
 }
 
+/* The errors that the result is published with. */
+static void disclose(const refiner *r, bh_result *result)
+{
+    int index;
+    const bh_figure *missed = short_of_target(r, result, false, &index);
+    if (missed && missed->kind == BH_EXTREME && r->met)
+        bh_warn(result->problem.warnings,
+                "the probes and the peak are as accurate as asked, but %s may be off by %.2g K; ask for a finer "
+                "solver.accuracy if that matters",
+                bh_figure_name(missed, index).text, missed->errors[index]);
+    bh_warn_of_errors(result);
+    if (!r->asked->estimate)
+        result->figures.count = 0;
+}
+
+typedef struct {
+    bh_reviewer base;
+    const refiner *refiner;
+} keeper;
+
+/* Gives a repeat of the best round the errors and the warnings of that. */
+static bh_status keep_errors(bh_reviewer *base, bh_result *result, bool *wanted, bh_error *error)
+{
+    const refiner *r = ((keeper *)base)->refiner;
+    *wanted = true;
+    if (r->best->figures.count > 0)
+        BH_TRY(bh_list_figures(result, &result->figures, error));
+    for (int k = 0; k < result->figures.count; k++)
+        result->figures.items[k].errors = r->best->figures.items[k].errors;
+    bh_pass_warnings(r->best->problem.warnings, result->problem.warnings);
+    disclose(r, result);
+    return BIOHEAT_OK;
+}
+
 /* A round that ran out of time has overwritten the files of the one before, so that one is solved again. */
 static bh_status fall_back(refiner *r, const bh_folder *folder, bh_result **result, bh_error *error)
 {
@@ -175,10 +231,12 @@ static bh_status fall_back(refiner *r, const bh_folder *folder, bh_result **resu
     bh_arena_release(arena);
     if (folder)
         BH_TRY(bh_prepare(arena, r->best->problem.scenario->node, result, error));
+    BH_TRY(give_up(r, r->best, "seconds", "the next round took too long", error));
     (*result)->accuracy = r->best->accuracy;
-    BH_TRY(give_up(r, *result, "seconds", "the next round took too long", error));
     if (folder)
-        BH_TRY(bh_solve(*result, folder, &r->waiting, NULL, error));
+        BH_TRY(bh_solve(*result, folder, &r->waiting, &(keeper){{keep_errors}, r}.base, error));
+    else
+        disclose(r, *result);
     (*result)->seconds = bh_seconds() - r->started;
     return BIOHEAT_OK;
 }
@@ -196,23 +254,14 @@ static bh_status keep_last_round(refiner *r, const bh_folder *folder, bh_result 
     return bh_write_series(folder, &(bh_tables){&r->best->problem, &r->best->probes, &r->best->history}, error);
 }
 
-static bh_status review(bh_reviewer *base, bh_result *result, bool *wanted, bh_error *error)
+/* Prepares the next round, unless this one is the last. */
+static bh_status decide(refiner *r, bh_result *result, double round_seconds, bh_error *error)
 {
-    refiner *r = (refiner *)base;
     const bh_budget *budget = &r->asked->budget;
-    double round_seconds = result->seconds;
-    result->seconds = bh_seconds() - r->started;
-    result->accuracy.refinements = r->round;
-    r->next = NULL;
-    *wanted = !(result->ending.interrupted && r->best);
-    if (result->ending.interrupted)
-        return BIOHEAT_OK;
-    if (r->best) {
-        double gap = gap_between(result, r->best);
-        result->accuracy.estimate = estimate_error(r, result, gap);
-        r->gap = gap;
-    }
-    if (result->accuracy.estimate <= r->asked->accuracy)
+    double work = (double)result->unknowns * fmax((double)result->statistics.steps, 1 / STEP_SHARE);
+    int index;
+    r->met = result->accuracy.estimate <= r->asked->accuracy && !short_of_target(r, result, true, &index);
+    if (r->met && (work > CHEAP_WORK || !short_of_target(r, result, false, &index)))
         return BIOHEAT_OK;
     if (r->round == budget->refinements)
         return give_up(r, result, "refinements", "all rounds of refinement are used", error);
@@ -222,12 +271,30 @@ static bh_status review(bh_reviewer *base, bh_result *result, bool *wanted, bh_e
         return result->ending.interrupted ? BIOHEAT_OK : status;
     double growth = status == BIOHEAT_OK ? (double)r->next->unknowns / (double)result->unknowns : INFINITY;
     bool too_large = status != BIOHEAT_OK || r->next->unknowns > budget->unknowns;
-    *wanted = too_large || result->seconds + 1.5 * growth * round_seconds > budget->seconds;
-    if (!*wanted)
+    if (!too_large && result->seconds + BH_SPACING_RATIO * growth * round_seconds <= budget->seconds)
         return BIOHEAT_OK;
     r->next = NULL;
     return too_large ? give_up(r, result, "unknowns", "a finer grid would be too large", error)
                      : give_up(r, result, "seconds", "another round would take too long", error);
+}
+
+static bh_status review(bh_reviewer *base, bh_result *result, bool *wanted, bh_error *error)
+{
+    refiner *r = (refiner *)base;
+    double round_seconds = result->seconds;
+    result->seconds = bh_seconds() - r->started;
+    result->accuracy.refinements = r->round;
+    r->next = NULL;
+    *wanted = !(result->ending.interrupted && r->best);
+    if (result->ending.interrupted)
+        return BIOHEAT_OK;
+    if (r->best)
+        BH_TRY(estimate_errors(r, result, error));
+    BH_TRY(decide(r, result, round_seconds, error));
+    *wanted = !r->next;
+    if (*wanted)
+        disclose(r, result);
+    return BIOHEAT_OK;
 }
 
 static bh_status solve_accurately(bh_arena *arena, bh_result *first, const bh_folder *folder, const bh_control *control,
@@ -255,6 +322,8 @@ static bh_status solve_accurately(bh_arena *arena, bh_result *first, const bh_fo
             return fall_back(&r, folder, result, error);
         if (cut_short && r.best && first->problem.scenario->analysis == BH_TRANSIENT)
             return keep_last_round(&r, folder, result, error);
+        if (status == BIOHEAT_SOLVER_FAILED && r.met)
+            return fall_back(&r, folder, result, error);
         BH_TRY(status);
         r.best = *result;
     }
@@ -267,7 +336,7 @@ bh_status bh_run(bh_arena *arena, const bh_node *document, const bh_folder *fold
     BH_TRY(bh_prepare(arena, document, result, error));
     if ((*result)->problem.scenario->solver.accuracy > 0)
         return solve_accurately(arena, *result, folder, control, result, error);
-    return bh_solve(*result, folder, control, NULL, error);
+    return bh_solve_with_errors(*result, folder, control, error);
 }
 
 bh_status bh_run_whole(bh_arena *arena, const bh_node *document, const bh_control *control, bh_result **result,

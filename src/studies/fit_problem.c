@@ -47,7 +47,7 @@ static bh_status observe(const bh_fit *fit, const json_t *summary, const bh_obse
 
 bh_status bh_fit_evaluate(bh_fit *fit, const double *values, double *residuals, bh_error *error)
 {
-    const char *settings[BH_MAX_FREE + 1] = {NULL};
+    const char *settings[BH_MAX_FREE + 2] = {NULL};
     bh_node *document = NULL;
     bh_arena_release(fit->run_arena);
     for (int i = 0; i < fit->free_count; i++) {
@@ -55,6 +55,7 @@ bh_status bh_fit_evaluate(bh_fit *fit, const double *values, double *residuals, 
         settings[i] =
             bh_format(fit->run_arena, "parameters.%s=%.15g %s", p->name, (values[i] - p->offset) / p->scale, p->unit);
     }
+    settings[fit->free_count] = "solver.estimate=false";
     BH_TRY(bh_arena_status(fit->run_arena, error));
     double expected = RUNS_AHEAD * fit->free_count + fit->runs;
     bh_control control = bh_control_part(&fit->control, fit->runs++, expected + 1);

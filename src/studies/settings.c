@@ -3,6 +3,11 @@
 
 #include "base/text.h"
 
+#include <math.h>
+
+/* Tighter tolerances are lost in rounding, and with a looser relative one the steps follow no order. */
+static const double TIGHTEST = 1e-12, LOOSEST_RTOL = 0.05;
+
 const char *bh_axis_setting(bh_arena *arena, const char *axis, bh_scheme_id scheme, const bh_numbers *edges,
                             const bh_numbers *intervals)
 {
@@ -15,4 +20,12 @@ const char *bh_axis_setting(bh_arena *arena, const char *axis, bh_scheme_id sche
         bh_append(&text, "%s%.0f", i ? "," : "", intervals->items[i]);
     bh_append(&text, "];}");
     return arena->failed ? NULL : bh_text_string(&text);
+}
+
+int bh_scale_tolerances(bh_arena *arena, const bh_solver *solver, double factor, const char **settings)
+{
+    settings[0] = bh_format(arena, "solver.atol=%.3g", fmax(solver->atol * factor, TIGHTEST));
+    settings[1] = bh_format(arena, "solver.rtol=%.3g",
+                            fmin(fmax(solver->rtol * factor, TIGHTEST), fmax(LOOSEST_RTOL, solver->rtol)));
+    return 2;
 }

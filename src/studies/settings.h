@@ -8,4 +8,8 @@
 const char *bh_axis_setting(bh_arena *arena, const char *axis, bh_scheme_id scheme, const bh_numbers *edges,
                             const bh_numbers *intervals);
 
+/* Writes the settings for tolerances that are so many times the solver's, within what it takes, and returns their
+ * number. */
+int bh_scale_tolerances(bh_arena *arena, const bh_solver *solver, double factor, const char **settings);
+
 #endif

@@ -2,7 +2,9 @@
 #include "studies/command.h"
 
 #include "integrate/integrate.h"
+#include "observe/verdict.h"
 #include "output/describe.h"
+#include "output/findings.h"
 #include "studies/accuracy.h"
 
 #include <string.h>
@@ -69,5 +71,11 @@ bh_status bh_command_run(bh_arena *scratch, const bh_request *request, bh_reply 
                        result->ending.reached);
     if (result->accuracy.shortfall)
         return bh_fail(error, BIOHEAT_MISSED, "%s", result->accuracy.shortfall);
+    for (int i = 0; i < result->problem.scenario->limits.count; i++) {
+        const bh_limit *limit = &result->problem.scenario->limits.items[i];
+        if (!bh_judge_limit(result, limit).passed)
+            return bh_fail(error, BIOHEAT_MISSED, "%s: the run exceeds this limit",
+                           bh_node_place(limit->node, NULL).text);
+    }
     return BIOHEAT_OK;
 }

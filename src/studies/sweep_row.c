@@ -54,6 +54,10 @@ static void put_figures(bh_arena *arena, json_t *row, const bh_result *result)
     put_members(arena, row, summary, "vessels");
     put_members(arena, row, summary, "regions");
     put_members(arena, row, summary, "probes");
+    static const char *const later[] = {"errors.peak.temperature", "lesion.volume", "errors.lesion.volume",
+                                        "within_limits"};
+    for (int i = 0; i < BH_LENGTH(later); i++)
+        put_column(arena, row, later[i], (json_t *)bh_json_at(summary, later[i]));
 }
 
 char *bh_sweep_run(const bh_sweep_plan *plan, int run, const bh_control *control)

@@ -26,6 +26,8 @@ typedef struct {
     double content;              /* J above the reference, where the heat capacity does not depend on temperature */
     double storing;              /* W that go into storage elsewhere */
     double steepest;             /* K/s: the hottest point cannot warm faster, even without loss; may be infinite */
+    double *sources;             /* W of each of the scenario's sources, if the caller provides the room; else NULL */
+    int source_count;
 } bh_power;
 
 /* Adds one contribution to the balance. */
@@ -33,6 +35,14 @@ static inline void bh_gain(bh_power *power, bh_heat_kind kind, double watts)
 {
     power->gains[kind] += watts;
     power->gross += fabs(watts);
+}
+
+/* The same for the scenario's source with this index. */
+static inline void bh_gain_from_source(bh_power *power, int source, double watts)
+{
+    bh_gain(power, BH_FROM_SOURCES, watts);
+    if (power->sources)
+        power->sources[source] += watts;
 }
 
 /* The sizes against which an imbalance is judged. */

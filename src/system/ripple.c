@@ -24,6 +24,17 @@ double bh_ripple_error(const bh_ripple *ripple)
     return bound;
 }
 
+double bh_ripple_beat(const bh_ripple *ripple)
+{
+    double longest = 0;
+    for (int i = 0; i < ripple->count; i++)
+        for (int k = 0; k <= i; k++) {
+            double a = ripple->trains[i].average->period, b = ripple->trains[k].average->period;
+            longest = fmax(longest, a == b ? a : a * b / fabs(a - b));
+        }
+    return longest;
+}
+
 double bh_ripple_add(const bh_ripple *ripple, double t, double *y)
 {
     double size = 0;
@@ -35,12 +46,9 @@ double bh_ripple_add(const bh_ripple *ripple, double t, double *y)
     return size;
 }
 
-double bh_ripple_heat(const bh_ripple *ripple, double t)
+double bh_ripple_heat(const bh_train *train, double t)
 {
-    double heat = 0;
-    for (int i = 0; i < ripple->count; i++)
-        heat += factor_at(&ripple->trains[i], t) * ripple->trains[i].watts;
-    return heat;
+    return factor_at(train, t) * train->watts;
 }
 
 /* Trains that heat the same point are taken to pulse together, which is the worst case. */

@@ -25,11 +25,15 @@ typedef struct {
 /* The bound of all trains together. */
 double bh_ripple_error(const bh_ripple *ripple);
 
+/* By how long a threshold may be reached later than the swing suggests: the period of one train, and with several the
+ * time until their crests meet. */
+double bh_ripple_beat(const bh_ripple *ripple);
+
 /* Adds the ripple at t to the core of a state, and returns a bound on its size. */
 double bh_ripple_add(const bh_ripple *ripple, double t, double *y);
 
-/* The heat that it holds at t, in J. */
-double bh_ripple_heat(const bh_ripple *ripple, double t);
+/* The heat that the ripple of one train holds at t, in J. */
+double bh_ripple_heat(const bh_train *train, double t);
 
 /* Writes how far it swings to each side around t, per unknown. Returns false, and writes nothing, if no train acts. */
 bool bh_ripple_swing(const bh_ripple *ripple, double t, double *swing);

@@ -1,6 +1,8 @@
 /* What can be done on any space without knowing its interpolant. */
 #include "system/space.h"
 
+#include <math.h>
+
 #include <string.h>
 
 double bh_functional_of(const bh_functional *functional, const double *field)
@@ -34,4 +36,35 @@ double *bh_spread(bh_arena *arena, double low, double high, int count)
     coordinates[count - 1] = high;
     coordinates[0] = low; /* also if it is the only one */
     return coordinates;
+}
+
+bh_extent bh_empty_extent(void)
+{
+    return (bh_extent){0, {{NAN, NAN}, {NAN, NAN}, {NAN, NAN}}};
+}
+
+void bh_extent_add(bh_extent *extent, const bh_extent *other)
+{
+    extent->volume += other->volume;
+    for (int axis = 0; axis < BH_AXES; axis++) {
+        extent->bounds[axis][0] = fmin(extent->bounds[axis][0], other->bounds[axis][0]);
+        extent->bounds[axis][1] = fmax(extent->bounds[axis][1], other->bounds[axis][1]);
+    }
+}
+
+void bh_extent_share(const bh_communicator *communicator, bh_extent *extent)
+{
+    extent->volume = bh_sum(communicator, extent->volume);
+    for (int axis = 0; axis < BH_AXES; axis++)
+        for (int side = 0; side < 2; side++) {
+            double sign = side ? 1 : -1,
+                   farthest = bh_maximum(communicator, fmax(sign * extent->bounds[axis][side], -INFINITY));
+            extent->bounds[axis][side] = isinf(farthest) ? NAN : sign * farthest;
+        }
+}
+
+void bh_tile_scatter(const bh_space *space, const bh_tile *tile, const double *local, double *field)
+{
+    BH_EACH_INDEX (i, tile->shape)
+        field[bh_tile_node(space, tile, i.at)] = local[i.flat];
 }

@@ -15,11 +15,11 @@ typedef struct {
 
     /* The axis is cut into segments, which can be refined one by one. */
     int segment_count;
-    const double *edges;   /* segment_count + 1 of them */
-    const int *first_node; /* of each segment, and then the last node */
-    const char *method;    /* the name of the scheme, for people */
-    int most_intervals;    /* that the scheme takes in a segment */
-    bool spectral;         /* the error falls faster than any power of the spacing */
+    const double *edges;                  /* segment_count + 1 of them */
+    const int *first_node;                /* of each segment, and then the last node */
+    const char *method;                   /* the name of the scheme, for people */
+    int fewest_intervals, most_intervals; /* that the scheme takes in a segment */
+    bool spectral;                        /* the error falls faster than any power of the spacing */
 } bh_space_axis;
 
 /* A box of nodes within one region. Neighboring tiles may share the nodes of a face, so a quantity that jumps between
@@ -43,13 +43,20 @@ typedef struct {
     const double *coordinates[BH_AXES];
 } bh_lattice;
 
-/* The part of a tile in which a field reaches a level. The caller sets the first three members. */
+/* The volume and the bounding box of a set of points. */
 typedef struct {
-    double level;
-    int depth_axis, depth_side; /* the face of the domain from which depth is measured; side 0 is the low end */
     double volume;
-    double depth; /* of its farthest point; 0 if it is empty */
-} bh_level_set;
+    double bounds[BH_AXES][2]; /* low and high; NaN if it is empty */
+} bh_extent;
+
+/* The extent of no points. */
+bh_extent bh_empty_extent(void);
+
+/* Adds a set that does not overlap this one. */
+void bh_extent_add(bh_extent *extent, const bh_extent *other);
+
+/* Makes it the extent of the sets of all ranks; collective. */
+void bh_extent_share(const bh_communicator *communicator, bh_extent *extent);
 
 typedef struct bh_space bh_space;
 
@@ -67,13 +74,14 @@ typedef struct {
     /* The tile that holds x, and on a shared face the higher one; NULL if x belongs to another rank. */
     const bh_tile *(*tile_at)(const bh_space *space, const double x[BH_AXES]);
 
-    /* Measures a level set of the interpolant of `local`, which has one value per node of the tile. */
-    bh_status (*measure_level_set)(const bh_space *space, const bh_tile *tile, const double *local, bh_level_set *set,
-                                   bh_error *error);
+    /* Measures where the interpolant of `local` reaches the level. It has one value per node of the tile, in kelvins or
+     * the like. */
+    bh_status (*measure_level_set)(const bh_space *space, const bh_tile *tile, const double *local, double level,
+                                   bh_extent *set, bh_error *error);
 
-    /* Proposes a finer version of a segment: returns into how many equal pieces to cut it, and sets the intervals of
-     * each. `waves` says that the solution has fronts. */
-    int (*refine)(const bh_space *space, int axis, int segment, bool waves, double *intervals);
+    /* Proposes a finer version of a segment: returns into how many pieces to cut it, and sets the intervals of
+     * each. `waves` says that the solution has fronts, and `layer` that it has a thin layer at one end. */
+    int (*refine)(const bh_space *space, int axis, int segment, bool waves, bool layer, double *intervals);
 } bh_space_ops;
 
 /* Each discretization's own data starts with this. */
@@ -92,6 +100,9 @@ double bh_functional_of(const bh_functional *functional, const double *field);
 
 /* Copies the tile's values out of a field, into an array of tile->count entries. */
 void bh_tile_gather(const bh_space *space, const bh_tile *tile, const double *field, double *local);
+
+/* The reverse. */
+void bh_tile_scatter(const bh_space *space, const bh_tile *tile, const double *local, double *field);
 
 /* The number in the space of the tile's node with these indices. */
 static inline int bh_tile_node(const bh_space *space, const bh_tile *tile, const int at[BH_AXES])

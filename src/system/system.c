@@ -61,9 +61,13 @@ bh_status bh_system_linearize(bh_system *system, const bh_state *state, bh_error
 bh_status bh_system_heat_balance(bh_system *system, const bh_state *state, bh_power *power, bh_error *error)
 {
     const bh_communicator *communicator = system->communicator;
-    *power = (bh_power){0};
+    *power = (bh_power){.sources = power->sources, .source_count = power->source_count};
+    for (int i = 0; i < power->source_count; i++)
+        power->sources[i] = 0;
     BH_TRY(bh_agree(communicator, system->ops->heat_balance(system, state, power, error), error));
     bh_sum_each(communicator, BH_HEAT_KINDS, power->gains);
+    if (power->source_count > 0)
+        bh_sum_each(communicator, power->source_count, power->sources);
     power->gross = bh_sum(communicator, power->gross);
     power->content = bh_sum(communicator, power->content);
     power->storing = bh_sum(communicator, power->storing);

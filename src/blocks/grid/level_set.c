@@ -13,17 +13,15 @@ enum { CUTS_1D = 64, CUTS_2D = 8, CUTS_2D_SPECTRAL = 16, CUTS_3D = 4 };
 /* The most that any of those cases needs along one axis, and the most corners of subcells. */
 enum { MOST_CUTS = CUTS_1D, MOST_SAMPLES = (CUTS_2D_SPECTRAL + 1) * (CUTS_2D_SPECTRAL + 1) };
 
-/* A wide spectral cell may hide a bump. It counts as crossed if the level comes within this much, plus half the spread
- * of its corners, of their range. A larger margin misses less, and cuts more cells. */
+/* A wide spectral cell may hide a bump. It counts as crossed if the level comes within this much of the range of its
+ * corners. What strays farther than that between two nodes is the ringing of an unresolved field, and no bump. */
 static const double BUMP_MARGIN = 1;
 
 typedef struct {
     bh_grid grid; /* the block alone */
     const bh_block *block;
-    bh_face surface;   /* from which depth is measured */
-    double surface_at; /* its coordinate */
     double level;
-    bh_level_set *set;
+    bh_extent *set;
 } survey;
 
 /* The corners of one cell of a tensor. */
@@ -47,25 +45,6 @@ static corners read_corners(const double *values, const int shape[BH_AXES], cons
     return c;
 }
 
-/* Adds `share` of the volume of the cell at these indices of the coordinates. The set reaches through `depth_share` of
- * the cell, from its face nearer to the surface. */
-static void add_cell(const survey *job, const double *const coordinates[BH_AXES], const int at[BH_AXES], double share,
-                     double depth_share)
-{
-    double volume = share;
-    for (int axis = 0; axis < BH_AXES; axis++) {
-        const bh_segment *segment = job->block->segments[axis];
-        if (segment->count == 1)
-            continue;
-        double a = coordinates[axis][at[axis]], b = coordinates[axis][at[axis] + 1];
-        volume *= bh_segment_volume(segment, a, b);
-        if (axis == job->surface.axis && depth_share > 0)
-            job->set->depth =
-                fmax(job->set->depth, fabs((job->surface.side ? b : a) - job->surface_at) + depth_share * (b - a));
-    }
-    job->set->volume += volume;
-}
-
 /* The share of a cell in which a linear function reaches the level: 1/2 + excess / rise, within [0, 1]. Its mean is
  * `excess` above the level, and it changes by `rise` across the cell. */
 static double share_above(double excess, double rise)
@@ -73,6 +52,29 @@ static double share_above(double excess, double rise)
     if (rise > 0)
         return fmax(0, fmin(0.5 + excess / rise, 1));
     return excess >= 0 ? 1 : 0;
+}
+
+/* Adds the part of the cell at these indices of the coordinates in which a linear function is positive. Its mean is
+ * `excess`, and it changes by `rise` along each axis. Its reach along an axis is taken on the line through the center.
+ */
+static void add_cell(const survey *job, const double *const coordinates[BH_AXES], const int at[BH_AXES], double excess,
+                     const double rise[BH_AXES])
+{
+    bh_extent cell = bh_empty_extent();
+    cell.volume = share_above(excess, sqrt(rise[0] * rise[0] + rise[1] * rise[1] + rise[2] * rise[2]));
+    for (int axis = 0; axis < BH_AXES; axis++) {
+        const bh_segment *segment = job->block->segments[axis];
+        if (segment->count == 1)
+            continue;
+        double a = coordinates[axis][at[axis]], b = coordinates[axis][at[axis] + 1],
+               reach = share_above(excess, fabs(rise[axis]));
+        cell.volume *= bh_segment_volume(segment, a, b);
+        if (reach > 0) {
+            cell.bounds[axis][0] = rise[axis] > 0 && reach < 1 ? b - reach * (b - a) : a;
+            cell.bounds[axis][1] = rise[axis] < 0 && reach < 1 ? a + reach * (b - a) : b;
+        }
+    }
+    bh_extent_add(job->set, &cell);
 }
 
 /* Samples the interpolant at the corners of the subcells, and adds the share of each. */
@@ -92,9 +94,7 @@ static bh_status add_cut_cell(const survey *job, const double *values, const int
     BH_TRY(bh_sample_lattice(&job->grid, values, &lattice, samples, error));
     BH_EACH_INDEX (i, cells) {
         corners c = read_corners(samples, lattice.shape, i.at);
-        double rise = sqrt(c.rise[0] * c.rise[0] + c.rise[1] * c.rise[1] + c.rise[2] * c.rise[2]);
-        add_cell(job, lattice.coordinates, i.at, share_above(c.mean - job->level, rise),
-                 share_above(c.mean - job->level, fabs(c.rise[job->surface.axis])));
+        add_cell(job, lattice.coordinates, i.at, c.mean - job->level, c.rise);
     }
     return BIOHEAT_OK;
 }
@@ -108,17 +108,11 @@ static int cuts_per_axis(int dimensions, bool spectral)
     return CUTS_3D;
 }
 
-bh_status bh_block_level_set(const bh_grid *grid, const bh_block *block, const double *values, bh_level_set *set,
-                             bh_error *error)
+bh_status bh_block_level_set(const bh_grid *grid, const bh_block *block, const double *values, double level,
+                             bh_extent *set, bh_error *error)
 {
     const bh_scenario *scenario = grid->scenario;
-    bh_face surface = {set->depth_axis, set->depth_side};
-    double level = set->level;
-    survey job = {.block = block,
-                  .surface = surface,
-                  .surface_at = bh_axis_end(scenario, surface.axis, surface.side),
-                  .level = level,
-                  .set = set};
+    survey job = {.block = block, .level = level, .set = set};
     const double *nodes[BH_AXES];
     int cells[BH_AXES], first_node = 0;
     bool spectral = false;
@@ -137,12 +131,12 @@ bh_status bh_block_level_set(const bh_grid *grid, const bh_block *block, const d
         spectral |= block->segments[axis]->scheme->collocates;
     }
     int cuts = cuts_per_axis(scenario->dimensions, spectral);
-    set->volume = set->depth = 0;
+    *set = bh_empty_extent();
     BH_EACH_INDEX (i, cells) {
         corners c = read_corners(values, block->shape, i.at);
-        double margin = spectral ? BUMP_MARGIN + (c.highest - c.lowest) / 2 : 0;
+        double margin = spectral ? BUMP_MARGIN : 0;
         if (c.lowest - margin >= level)
-            add_cell(&job, nodes, i.at, 1, 1);
+            add_cell(&job, nodes, i.at, 1, (double[BH_AXES]){0});
         else if (c.highest + margin >= level)
             BH_TRY(add_cut_cell(&job, values, i.at, cuts, error));
     }

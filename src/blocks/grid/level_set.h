@@ -7,7 +7,7 @@
 
 /* Sets the volume and the depth of the set, whose level and face the caller has chosen. `values` has one entry per node
  * of the block. Fails only if memory runs out. */
-bh_status bh_block_level_set(const bh_grid *grid, const bh_block *block, const double *values, bh_level_set *set,
-                             bh_error *error);
+bh_status bh_block_level_set(const bh_grid *grid, const bh_block *block, const double *values, double level,
+                             bh_extent *set, bh_error *error);
 
 #endif

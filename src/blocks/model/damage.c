@@ -9,7 +9,6 @@
  * so static condensation needs one division per node. */
 #include "blocks/model/damage.h"
 
-#include "formula/units.h"
 #include "physics/dose.h"
 
 #include <math.h>
@@ -31,15 +30,14 @@ void bh_damage_rows(const bh_model *model, const bh_part *part, const bh_state *
         residual[row] = model->schedule.settling ? state->y[row] : state->rate[row] - growth(model, part, state->y, i);
 }
 
-/* -dr/ds = r, and dr/du = r E / (R T^2). */
+/* -dr/ds = r, and dr/du = r d(log rate)/dT. */
 void bh_damage_linearize(const bh_model *model, bh_part *part, const bh_state *state)
 {
     for (int i = 0; i < part->block->count; i++) {
-        double kelvin = model->reference + state->y[part->unknowns[i]] + BH_ZERO_CELSIUS;
+        double celsius = model->reference + state->y[part->unknowns[i]];
         double rate = model->schedule.settling ? 0 : growth(model, part, state->y, i);
         part->tangent.damage_rate[i] = model->schedule.settling ? 1 : rate;
-        part->tangent.damage_by_heat[i] =
-            rate * part->material->arrhenius.activation_energy / (BH_GAS_CONSTANT * kelvin * kelvin);
+        part->tangent.damage_by_heat[i] = rate * bh_log_damage_slope(&part->material->arrhenius, celsius);
     }
 }
 

@@ -209,7 +209,7 @@ bh_status bh_tally_sources(const bh_model *model, const bh_part *part, double t,
     for (struct bh_load *load = part->loads; load; load = load->next) {
         double factor;
         BH_TRY(factor_at(model, load->heating, t, &factor, error));
-        bh_gain(power, BH_FROM_SOURCES, factor * load->integral);
+        bh_gain_from_source(power, load->heating->index, factor * load->integral);
         *strongest += fabs(factor) * load->largest;
     }
     return BIOHEAT_OK;

@@ -153,9 +153,9 @@ static bool is_in_force(const bh_model *model, const bh_patch *patch, int index)
            bh_is_active(&model->schedule, boundary->box, &boundary->window);
 }
 
-/* Subtracts area x mass q from the rows, and books the integral of q, which it takes from work.sum. A surface has no
+/* Subtracts area x mass q from the rows, and returns the integral of q, which it takes from work.sum. A surface has no
  * capacity, so a flux inward leaves no bound on the rate of heating. */
-static void add_flux(bh_model *model, const bh_patch *patch, bh_heat_kind kind, double *rows, bh_power *power)
+static double add_flux(bh_model *model, const bh_patch *patch, double *rows, bh_power *power)
 {
     double *flux = model->work.sum, *spare = model->work.spare;
     double total = 0;
@@ -169,8 +169,7 @@ static void add_flux(bh_model *model, const bh_patch *patch, bh_heat_kind kind, 
     bh_apply_masses(block, patch->face.axis, patch->shape, &flux, &spare);
     for (int i = 0; i < patch->count; i++)
         rows[patch->part->unknowns[patch->nodes[i]]] -= patch->areas[i] * flux[i];
-    bh_gain(power, kind,
-            total * segment->areas[patch->face.side] / segment->quadrature[patch->face.side ? segment->count - 1 : 0]);
+    return total * segment->areas[patch->face.side] / segment->quadrature[patch->face.side ? segment->count - 1 : 0];
 }
 
 static bh_status tally(bh_model *model, const bh_state *state, double *rows, bh_power *power, bh_error *error)
@@ -180,14 +179,14 @@ static bh_status tally(bh_model *model, const bh_state *state, double *rows, bh_
         for (int i = 0; i < scenario->boundaries.count; i++)
             if (is_in_force(model, patch, i)) {
                 BH_TRY(evaluate_condition(model, patch, &scenario->boundaries.items[i], state, error));
-                add_flux(model, patch, BH_FROM_BOUNDARIES, rows, power);
+                bh_gain(power, BH_FROM_BOUNDARIES, add_flux(model, patch, rows, power));
             }
         for (const bh_heat_source *s = scenario->sources.items; s < scenario->sources.items + scenario->sources.count;
              s++)
             if (!model->schedule.settling && holds_plane(model, s, patch->part->block, patch->face) &&
                 bh_is_active(&model->schedule, s->box, &s->window)) {
                 BH_TRY(evaluate(model, patch, s->node, &s->strength, state->t, -INFINITY, model->work.sum, error));
-                add_flux(model, patch, BH_FROM_SOURCES, rows, power);
+                bh_gain_from_source(power, (int)(s - scenario->sources.items), add_flux(model, patch, rows, power));
             }
     }
     return BIOHEAT_OK;

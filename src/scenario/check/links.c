@@ -1,6 +1,8 @@
 /* The messages for a link that leads nowhere, each with its likeliest remedy. */
 #include "scenario/check/links.h"
 
+#include <string.h>
+
 bh_status bh_need_blood(bh_reader *reader, const bh_node *node, const char *key)
 {
     if (reader->scenario->blood.node)
@@ -16,4 +18,16 @@ bh_status bh_reject_name(bh_reader *reader, const bh_node *node, const char *key
                          suggestion->typed, suggestion->best);
     return bh_reject(reader->error, node, key, "there is no %s \"%s\"; define it under %ss", key, suggestion->typed,
                      key);
+}
+
+bh_status bh_find_region(bh_reader *reader, const bh_node *node, const char *name, int *index)
+{
+    const bh_scenario *scenario = reader->scenario;
+    bh_suggestion suggestion = {.typed = name};
+    for (*index = 0; *index < scenario->regions.count; ++*index) {
+        if (strcmp(scenario->regions.items[*index].name, name) == 0)
+            return BIOHEAT_OK;
+        bh_suggest(&suggestion, scenario->regions.items[*index].name);
+    }
+    return bh_reject_name(reader, node, "region", &suggestion);
 }

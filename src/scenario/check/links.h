@@ -11,4 +11,7 @@ bh_status bh_need_blood(bh_reader *reader, const bh_node *node, const char *key)
  * offered every name of that kind. */
 bh_status bh_reject_name(bh_reader *reader, const bh_node *node, const char *key, const bh_suggestion *suggestion);
 
+/* Sets *index to that of the region with this name, or rejects the member "region" of the node. */
+bh_status bh_find_region(bh_reader *reader, const bh_node *node, const char *name, int *index);
+
 #endif

@@ -2,6 +2,7 @@
 #include "scenario/check/materials.h"
 
 #include "formula/response.h"
+#include "scenario/check/arrhenius.h"
 #include "scenario/check/links.h"
 
 #include <math.h>
@@ -16,22 +17,6 @@ static const double RAMPS_PER_ACCURACY = 10;
 
 /* A table that starts above this many degrees Celsius leaves out all living tissue, so it is probably in kelvins. */
 static const double LIKELY_KELVINS = 200;
-
-/* E/R is 8.3 times smaller than E. Constants that were fitted to tissue give a rate near 1/s somewhere between these
- * temperatures, in kelvins. */
-static const double COLDEST_DENATURATION = 273, HOTTEST_DENATURATION = 500;
-
-/* Refuses an activation energy at which all tissue is damaged at once, and which would be right as E/R. */
-static bh_status check_arrhenius(bh_reader *reader, const bh_arrhenius *arrhenius)
-{
-    double as_kelvins = arrhenius->activation_energy / log(arrhenius->frequency_factor);
-    if (arrhenius->node && as_kelvins > COLDEST_DENATURATION && as_kelvins < HOTTEST_DENATURATION)
-        return bh_reject(reader->error, arrhenius->node, "activation_energy",
-                         "with %g J/mol, tissue is destroyed within a second at %.0f C; if this is E/R, write \"%g K\"",
-                         arrhenius->activation_energy, as_kelvins / BH_GAS_CONSTANT - BH_ZERO_CELSIUS,
-                         arrhenius->activation_energy);
-    return BIOHEAT_OK;
-}
 
 static bh_status check_porous(bh_reader *reader, bh_material *material)
 {
@@ -76,9 +61,9 @@ static bh_status check_material(bh_reader *reader, bh_material *material)
 {
     const bh_scenario *scenario = reader->scenario;
     material->name = material->node->name;
+    BH_TRY(bh_check_arrhenius(reader, &material->arrhenius));
     if (!material->arrhenius.node)
         material->arrhenius = scenario->dose.arrhenius;
-    BH_TRY(check_arrhenius(reader, &material->arrhenius));
     if (material->perfusion.variables || material->perfusion.constant > 0)
         BH_TRY(bh_need_blood(reader, material->node, "perfusion"));
     if ((bh_material_variables(material) & BH_OF_DAMAGE) && !material->arrhenius.node)
@@ -90,6 +75,7 @@ static bh_status check_material(bh_reader *reader, bh_material *material)
 
 bh_status bh_check_materials(bh_reader *reader)
 {
+    BH_TRY(bh_check_arrhenius(reader, &reader->scenario->dose.arrhenius));
     for (int i = 0; i < reader->scenario->materials.count; i++)
         BH_TRY(check_material(reader, &reader->scenario->materials.items[i]));
     return BIOHEAT_OK;

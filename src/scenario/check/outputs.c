@@ -1,7 +1,10 @@
-/* A slice extends along exactly two axes, a line along at least one, and a probe is a point of the grid. */
+/* A slice extends along exactly two axes, a line along at least one, and a probe is a point of the grid. A limit must
+ * be one that the analysis can judge. */
 #include "scenario/check/outputs.h"
 
+#include "base/limits.h"
 #include "scenario/check/box.h"
+#include "scenario/check/links.h"
 
 #include <math.h>
 
@@ -27,6 +30,26 @@ static bh_status place_probe(bh_reader *reader, bh_probe *probe)
     return BIOHEAT_OK;
 }
 
+static bh_status check_limit(bh_reader *reader, bh_limit *limit)
+{
+    static const char *const keys[] = {"max_temperature", "max_rise", "max_cem43"};
+    double *values[] = {&limit->max_temperature, &limit->max_rise, &limit->max_cem43};
+    int given = 0;
+    for (int i = 0; i < BH_LENGTH(keys); i++) {
+        if (!bh_node_child(limit->node, keys[i]))
+            *values[i] = NAN;
+        else if (i > 0 && reader->scenario->analysis != BH_TRANSIENT)
+            return bh_reject(reader->error, limit->node, keys[i],
+                             "a steady run has no start and no dose; use max_temperature");
+        given += !isnan(*values[i]);
+    }
+    if (given == 0)
+        return bh_reject(reader->error, limit->node, NULL,
+                         "this limits nothing; add max_temperature, max_rise or max_cem43");
+    limit->region = -1;
+    return limit->region_name ? bh_find_region(reader, limit->node, limit->region_name, &limit->region) : BIOHEAT_OK;
+}
+
 bh_status bh_place_outputs(bh_reader *reader)
 {
     bh_scenario *scenario = reader->scenario;
@@ -36,5 +59,10 @@ bh_status bh_place_outputs(bh_reader *reader)
         BH_TRY(place_extract(reader, &scenario->output.slices.items[i], true));
     for (int i = 0; i < scenario->probes.count; i++)
         BH_TRY(place_probe(reader, &scenario->probes.items[i]));
+    for (int i = 0; i < scenario->limits.count; i++)
+        BH_TRY(check_limit(reader, &scenario->limits.items[i]));
+    if (scenario->output.isotherms.count > BH_MAX_ISOTHERMS)
+        return bh_reject(reader->error, scenario->output.node, "isotherms", "these are past the limit of %d; use fewer",
+                         BH_MAX_ISOTHERMS);
     return BIOHEAT_OK;
 }

@@ -5,8 +5,6 @@
 #include "scenario/check/box.h"
 #include "scenario/check/links.h"
 
-#include <string.h>
-
 static bh_status place_source(bh_reader *reader, bh_heat_source *source)
 {
     if (source->type != BH_PLANE)
@@ -82,13 +80,10 @@ static bh_status check_source(bh_reader *reader, bh_heat_source *source)
         return check_laser(reader, source);
     if (!source->region_name)
         return BIOHEAT_OK;
-    bh_suggestion suggestion = {.typed = source->region_name};
-    for (int i = 0; i < scenario->regions.count; i++) {
-        bh_suggest(&suggestion, scenario->regions.items[i].name);
-        if (strcmp(scenario->regions.items[i].name, source->region_name) == 0)
-            source->region = &scenario->regions.items[i];
-    }
-    return source->region ? BIOHEAT_OK : bh_reject_name(reader, source->node, "region", &suggestion);
+    int region;
+    BH_TRY(bh_find_region(reader, source->node, source->region_name, &region));
+    source->region = &scenario->regions.items[region];
+    return BIOHEAT_OK;
 }
 
 bh_status bh_check_sources(bh_reader *reader)

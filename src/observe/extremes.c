@@ -1,0 +1,260 @@
+/* Each extreme is the maximum of a field: of u, -u or u less its start. A tile keeps a copy of that field from the
+ * sample at which its nodes were highest, and only at the end is the maximum sought between them. A parabola through
+ * the samples of a panel adds what lies between those. */
+#include "observe/extremes.h"
+
+#include "base/vector.h"
+#include "observe/ringing.h"
+
+#include <math.h>
+
+/* A later maximum must be higher by this many kelvins to count, so that a plateau reports its beginning. */
+static const double HIGHER = 1e-10;
+
+/* Water freezes and boils at these. A run must pass them by the margin, so that an ice bath at 0 C draws no warning. */
+static const double FREEZING = 0, BOILING = 100, MARGIN = 0.5;
+
+typedef struct {
+    double *field;    /* on the tile's nodes, with its sign as in u */
+    double nodal, t;  /* its maximum, and when that was */
+    double crest;     /* of the nodal maxima, between the samples too */
+    double rings;     /* the allowance for ringing at that time */
+    double recent[3]; /* the nodal maxima at the last three samples, the latest last */
+} record;
+
+typedef struct {
+    bh_observer base;
+    const bh_observers *observers;
+    const bh_snapshot *fields;
+    bh_peak *peak;
+    bh_extremes *extremes;
+    const bh_space *space;
+    record (*records)[BH_EXTREME_KINDS]; /* per tile */
+    double *start;                       /* NULL if it is uniform, so that the rise follows from the maximum */
+    double coldest_start;
+    double *local, *passed, *rises; /* scratch */
+} tracker;
+
+static double sign_of(int kind)
+{
+    return kind == BH_COLDEST ? -1 : 1;
+}
+
+static void offer(const tracker *self, record *best, int count, double nodal, double t)
+{
+    best->recent[0] = best->recent[1];
+    best->recent[1] = best->recent[2];
+    best->recent[2] = nodal;
+    if (nodal <= best->nodal + HIGHER)
+        return;
+    bh_copy(count, self->local, best->field);
+    best->nodal = nodal;
+    best->t = t;
+    best->rings = self->observers->ringing->allowance;
+}
+
+/* The field is in kelvins above the reference. */
+static void look(tracker *self, double t, const double *u)
+{
+    const bh_space *space = self->space;
+    if (self->start)
+        bh_combine(space->count, 1, u, -1, self->start, self->rises);
+    for (int i = 0; i < space->tile_count; i++) {
+        int count = space->tiles[i].count;
+        bh_tile_gather(space, &space->tiles[i], u, self->local);
+        offer(self, &self->records[i][BH_HOTTEST], count, bh_largest(count, self->local), t);
+        offer(self, &self->records[i][BH_COLDEST], count, -bh_smallest(count, self->local), t);
+        if (self->start) {
+            bh_tile_gather(space, &space->tiles[i], self->rises, self->local);
+            offer(self, &self->records[i][BH_LARGEST_RISE], count, bh_largest(count, self->local), t);
+        }
+    }
+    double reference = bh_tissue(self->observers->problem->system)->reference;
+    for (int node = 0; node < space->count && self->extremes->highest; node++) {
+        self->extremes->highest[node] = fmax(self->extremes->highest[node], reference + u[node]);
+        self->extremes->lowest[node] = fmin(self->extremes->lowest[node], reference + u[node]);
+    }
+}
+
+static bh_status begin(bh_observer *observer, const bh_state *state, bh_error *error)
+{
+    tracker *self = (tracker *)observer;
+    const bh_space *space = self->space;
+    const double *u = state->y + bh_tissue(self->observers->problem->system)->first;
+    self->coldest_start = -bh_maximum(space->communicator, -bh_smallest(space->count, u));
+    if (bh_maximum(space->communicator, bh_largest(space->count, u)) == self->coldest_start)
+        return BIOHEAT_OK;
+    self->start = BH_NEW(self->observers->arena, double, space->count);
+    self->rises = BH_NEW(self->observers->arena, double, space->count);
+    for (int i = 0; i < space->tile_count; i++)
+        self->records[i][BH_LARGEST_RISE].field = BH_NEW(self->observers->arena, double, space->tiles[i].count);
+    BH_TRY(bh_observers_status(self->observers, error));
+    bh_copy(space->count, u, self->start);
+    return BIOHEAT_OK;
+}
+
+static void sample(bh_observer *observer, const bh_step *step, double t, const double *y)
+{
+    (void)step;
+    tracker *self = (tracker *)observer;
+    look(self, t,
+         bh_pass_over_field(self->observers->ringing, bh_tissue(self->observers->problem->system), y, self->passed));
+}
+
+/* What rings comes and goes abruptly, and a ripple has its own crests. */
+static bh_status follow_crests(bh_observer *observer, const bh_panel *panel, bh_error *error)
+{
+    (void)error;
+    tracker *self = (tracker *)observer;
+    if (panel->step->jump || panel->swing || self->observers->ringing->allowance > 0)
+        return BIOHEAT_OK;
+    for (record *r = self->records[0]; r < self->records[0] + BH_EXTREME_KINDS * self->space->tile_count; r++) {
+        double curvature = r->recent[0] - 2 * r->recent[1] + r->recent[2], slope = (r->recent[2] - r->recent[0]) / 2;
+        if (curvature < 0 && fabs(slope) < -curvature && r->recent[1] > fmin(r->recent[0], r->recent[2]) + HIGHER)
+            r->crest = fmax(r->crest, r->recent[1] - slope * slope / (2 * curvature));
+    }
+    return BIOHEAT_OK;
+}
+
+/* The maximum of a record, between the nodes too, unless their interpolant was ringing. */
+static bh_peak polish(tracker *self, const bh_tile *tile, const record *best, double sign)
+{
+    bh_scale(tile->count, sign, best->field, self->local);
+    bh_tile_scatter(self->space, tile, self->local, self->passed);
+    bh_peak found = bh_tile_maximum(self->space, tile, self->passed);
+    if (found.temperature - best->nodal <= best->rings)
+        found = bh_largest_node(self->space, tile, self->passed);
+    found.temperature += fmax(best->crest - best->nodal, 0);
+    found.t = best->t;
+    return found;
+}
+
+static void settle_region(tracker *self, int region, bh_peak found[BH_EXTREME_KINDS])
+{
+    const bh_system *system = self->observers->problem->system;
+    const bh_space *space = self->space;
+    for (int kind = 0; kind < BH_EXTREME_KINDS; kind++) {
+        bh_peak best = {-INFINITY};
+        for (int i = 0; i < space->tile_count; i++)
+            if (space->tiles[i].region == region && self->records[i][kind].nodal > -INFINITY) {
+                bh_peak own = polish(self, &space->tiles[i], &self->records[i][kind], sign_of(kind));
+                best = own.temperature > best.temperature + HIGHER ? own : best;
+            }
+        bh_share_largest(space->communicator, best.temperature, &best, sizeof best);
+        best.temperature =
+            sign_of(kind) * best.temperature + (kind == BH_LARGEST_RISE ? 0 : bh_tissue(system)->reference);
+        found[kind] = isinf(best.temperature) ? (bh_peak){NAN, NAN, {NAN, NAN, NAN}} : best;
+    }
+}
+
+/* The peak and the hottest region's maximum are two searches for one number, so the higher stands for both. */
+static void settle_regions(tracker *self)
+{
+    const bh_problem *problem = self->observers->problem;
+    bh_peak(*regions)[BH_EXTREME_KINDS] = self->extremes->regions;
+    bh_peak *hottest = NULL;
+    for (int i = 0; i < problem->scenario->regions.count; i++) {
+        settle_region(self, i, regions[i]);
+        if (regions[i][BH_HOTTEST].temperature > (hottest ? hottest->temperature : -INFINITY))
+            hottest = &regions[i][BH_HOTTEST];
+    }
+    if (hottest && hottest->temperature > self->peak->temperature + HIGHER && problem->system->clock.is_time)
+        *self->peak = *hottest;
+    else if (hottest && hottest->temperature < self->peak->temperature)
+        *hottest = *self->peak;
+    for (int i = 0; i < problem->scenario->regions.count && problem->system->clock.is_time && !self->start; i++) {
+        regions[i][BH_LARGEST_RISE] = regions[i][BH_HOTTEST];
+        regions[i][BH_LARGEST_RISE].temperature -= bh_tissue(problem->system)->reference + self->coldest_start;
+    }
+}
+
+static bh_status measure_isotherm(tracker *self, double level, bh_isotherm *isotherm, bh_error *error)
+{
+    const bh_space *space = self->space;
+    double start = bh_tissue(self->observers->problem->system)->reference + self->coldest_start;
+    *isotherm = (bh_isotherm){level < start, bh_empty_extent()};
+    double sign = isotherm->by_cooling ? -1 : 1;
+    bh_status status = BIOHEAT_OK;
+    for (const bh_tile *tile = space->tiles; tile < space->tiles + space->tile_count && status == BIOHEAT_OK; tile++) {
+        bh_extent part = bh_empty_extent();
+        bh_tile_gather(space, tile, isotherm->by_cooling ? self->extremes->lowest : self->extremes->highest,
+                       self->local);
+        bh_scale(tile->count, sign, self->local, self->local);
+        status = space->ops->measure_level_set(space, tile, self->local, sign * level, &part, error);
+        bh_extent_add(&isotherm->extent, &part);
+    }
+    bh_extent_share(space->communicator, &isotherm->extent);
+    return bh_agree(space->communicator, status, error);
+}
+
+static void warn_of_water(const bh_problem *problem, const bh_peak *hottest, const bh_peak *coldest, const char *region)
+{
+    if (hottest->temperature > BOILING + MARGIN)
+        bh_warn(problem->warnings,
+                "region \"%s\" reaches %.4g C; above 100 C the water in tissue boils, and the model has no "
+                "vaporization or charring, so it overstates such temperatures",
+                region, hottest->temperature);
+    if (coldest->temperature < FREEZING - MARGIN)
+        bh_warn(problem->warnings,
+                "region \"%s\" falls to %.4g C; below 0 C tissue freezes, and the model has no latent heat and no ice "
+                "unless its properties describe them",
+                region, coldest->temperature);
+}
+
+static bh_status finish(bh_observer *observer, const bh_ending *ending, bh_error *error)
+{
+    (void)ending;
+    tracker *self = (tracker *)observer;
+    const bh_problem *problem = self->observers->problem;
+    const bh_scenario *scenario = problem->scenario;
+    bh_peak(*regions)[BH_EXTREME_KINDS] = self->extremes->regions;
+    if (!problem->system->clock.is_time) {
+        for (int node = 0; node < self->space->count; node++)
+            self->passed[node] = self->fields->values[0][node] - bh_tissue(problem->system)->reference;
+        look(self, 0, self->passed);
+    }
+    settle_regions(self);
+    for (int i = 0; i < scenario->regions.count; i++)
+        warn_of_water(problem, &regions[i][BH_HOTTEST], &regions[i][BH_COLDEST], scenario->regions.items[i].name);
+    for (int i = 0; i < scenario->output.isotherms.count; i++)
+        BH_TRY(measure_isotherm(self, scenario->output.isotherms.items[i], &self->extremes->isotherms[i], error));
+    return BIOHEAT_OK;
+}
+
+bh_status bh_observe_extremes(bh_observers *observers, const bh_snapshot *fields, bh_peak *peak, bh_extremes *extremes,
+                              bh_error *error)
+{
+    const bh_problem *problem = observers->problem;
+    const bh_space *space = bh_tissue(problem->system)->final_space;
+    int isotherms = problem->scenario->output.isotherms.count;
+    bh_arena *arena = observers->arena;
+    *extremes = (bh_extremes){bh_allocate(problem->arena, problem->scenario->regions.count, sizeof *extremes->regions),
+                              BH_NEW(problem->arena, bh_isotherm, isotherms)};
+    bh_observer hooks = problem->system->clock.is_time ? (bh_observer){begin, NULL, sample, follow_crests, finish}
+                                                       : (bh_observer){.finish = finish};
+    tracker *self = bh_add_observer(observers, sizeof *self, hooks);
+    record(*records)[BH_EXTREME_KINDS] = bh_allocate(arena, space->tile_count, sizeof *records);
+    if (isotherms > 0) {
+        extremes->highest = BH_NEW(problem->arena, double, space->count);
+        extremes->lowest = BH_NEW(problem->arena, double, space->count);
+    }
+    BH_TRY(bh_observers_status(observers, error));
+    *self = (tracker){self->base,
+                      observers,
+                      fields,
+                      peak,
+                      extremes,
+                      space,
+                      records,
+                      .local = BH_NEW(arena, double, space->count),
+                      .passed = BH_NEW(arena, double, space->count)};
+    for (int i = 0; i < space->tile_count; i++)
+        for (int kind = 0; kind < BH_EXTREME_KINDS; kind++)
+            records[i][kind] = (record){kind == BH_LARGEST_RISE ? NULL : BH_NEW(arena, double, space->tiles[i].count),
+                                        .nodal = -INFINITY, .crest = -INFINITY};
+    if (isotherms > 0) {
+        bh_fill(space->count, -INFINITY, extremes->highest);
+        bh_fill(space->count, INFINITY, extremes->lowest);
+    }
+    return bh_observers_status(observers, error);
+}

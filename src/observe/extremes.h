@@ -1,0 +1,27 @@
+/* The highest and lowest temperature and the largest rise of each region over the whole run, and the tissue that ever
+ * reached each isotherm. */
+#ifndef BH_OBSERVE_EXTREMES_H
+#define BH_OBSERVE_EXTREMES_H
+
+#include "observe/fields.h"
+#include "observe/maximum.h"
+
+enum { BH_HOTTEST, BH_COLDEST, BH_LARGEST_RISE, BH_EXTREME_KINDS };
+
+typedef struct {
+    bool by_cooling; /* all tissue started above it */
+    bh_extent extent;
+} bh_isotherm;
+
+typedef struct {
+    bh_peak (*regions)[BH_EXTREME_KINDS]; /* NaN for a region that later ones cover, and for a rise without a start */
+    bh_isotherm *isotherms;
+    double *highest, *lowest; /* per node of the final space, in Celsius; NULL without isotherms */
+} bh_extremes;
+
+/* If t is not time, they are those of the final fields. The hottest region takes over the peak, which is sought more
+ * closely in time. */
+bh_status bh_observe_extremes(bh_observers *observers, const bh_snapshot *fields, bh_peak *peak, bh_extremes *extremes,
+                              bh_error *error);
+
+#endif

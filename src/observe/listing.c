@@ -1,0 +1,135 @@
+/* The paths are those that summary.c gives the numbers themselves. */
+#include "observe/listing.h"
+
+#include "base/text.h"
+
+/* A dose this far below its threshold decides nothing, and neither does a part of a lesion that is so small a share of
+ * it. Their errors are taken relative to these. */
+static const double NEGLIGIBLE_DOSE = 1e-3, NEGLIGIBLE_PART = 0.05;
+
+/* Each of a probe, a region, an isotherm, a source and a vessel has at most so many, and so has the run as a whole. */
+enum { MOST_PER_ITEM = 8 };
+
+const char *const bh_extreme_names[] = {"max_temperature", "min_temperature", "max_rise"};
+
+const char *bh_source_key(bh_arena *arena, const bh_scenario *scenario, int source)
+{
+    const char *name = scenario->sources.items[source].name;
+    return name ? name : bh_format(arena, "%d", source);
+}
+
+/* `figure` has no count if it is a single value. */
+static void add(bh_figures *figures, bh_figure figure)
+{
+    figure.is_list = figure.count > 0;
+    figure.count = bh_max(figure.count, 1);
+    figures->items[figures->count++] = figure;
+}
+
+static void list_probes(const bh_result *result, bh_figures *figures)
+{
+    const bh_scenario *scenario = result->problem.scenario;
+    for (int i = 0; i < scenario->probes.count; i++) {
+        const char *name = scenario->probes.items[i].name;
+        const bh_probe_series *series = &result->probes.series[i];
+        add(figures,
+            (bh_figure){
+                {"probes", name, "temperature"}, BH_POINT_TEMPERATURE, series->temperature, result->probes.time_count});
+        if (series->blood_temperature)
+            add(figures, (bh_figure){{"probes", name, "blood_temperature"},
+                                     BH_POINT_TEMPERATURE,
+                                     series->blood_temperature,
+                                     result->probes.time_count});
+        if (!result->probe_doses)
+            continue;
+        const bh_probe_dose *dose = &result->probe_doses[i];
+        add(figures, (bh_figure){{"probes", name, "cem43"},
+                                 BH_DOSE,
+                                 &dose->cem43,
+                                 .least_size = NEGLIGIBLE_DOSE * scenario->dose.cem43_threshold});
+        add(figures, (bh_figure){{"probes", name, "arrhenius"},
+                                 BH_DOSE,
+                                 &dose->arrhenius,
+                                 .least_size = NEGLIGIBLE_DOSE * scenario->dose.damage_threshold});
+        add(figures, (bh_figure){{"probes", name, "time_to_threshold"}, BH_INSTANT, &dose->time_to_threshold});
+        add(figures, (bh_figure){{"probes", name, "time_to_lesion"}, BH_INSTANT, &dose->time_to_lesion});
+        add(figures, (bh_figure){{"probes", name, "time_to_damage"}, BH_INSTANT, &dose->time_to_damage});
+    }
+}
+
+static void list_regions(const bh_result *result, bh_figures *figures)
+{
+    const bh_scenario *scenario = result->problem.scenario;
+    for (int i = 0; i < scenario->regions.count; i++) {
+        const char *name = scenario->regions.items[i].name;
+        const bh_region_dose *dose = &result->dose.regions[i];
+        for (int kind = 0; kind < BH_EXTREME_KINDS; kind++)
+            add(figures, (bh_figure){{"regions", name, bh_extreme_names[kind]},
+                                     BH_EXTREME,
+                                     &result->extremes.regions[i][kind].temperature});
+        add(figures, (bh_figure){{"regions", name, "max_cem43"},
+                                 BH_DOSE,
+                                 &dose->max_cem43.temperature,
+                                 .least_size = NEGLIGIBLE_DOSE * scenario->dose.cem43_threshold});
+        add(figures, (bh_figure){{"regions", name, "lesion_volume"},
+                                 BH_VOLUME_FIGURE,
+                                 &dose->lesion_volume,
+                                 .least_size = NEGLIGIBLE_PART * result->dose.lesion.volume});
+        add(figures, (bh_figure){{"regions", name, "damaged_volume"},
+                                 BH_VOLUME_FIGURE,
+                                 &dose->damaged_volume,
+                                 .least_size = NEGLIGIBLE_PART * result->dose.damaged.volume});
+    }
+}
+
+/* The path has one or two steps. A bound is judged by the width of its set. */
+static void list_extent(const bh_scenario *scenario, const char *group, const char *item, const bh_extent *extent,
+                        bh_figures *figures)
+{
+    bh_figure volume = {{group, item}, BH_VOLUME_FIGURE, &extent->volume};
+    int depth = item ? 2 : 1;
+    volume.path[depth] = "volume";
+    add(figures, volume);
+    for (int axis = 0; axis < BH_AXES; axis++) {
+        bh_figure bounds = {{group, item},
+                            BH_REACH,
+                            extent->bounds[axis],
+                            2,
+                            .least_size = extent->bounds[axis][1] - extent->bounds[axis][0]};
+        bounds.path[depth] = "bounds";
+        bounds.path[depth + 1] = scenario->axis_names[axis];
+        if (scenario->axis_names[axis])
+            add(figures, bounds);
+    }
+}
+
+bh_status bh_list_figures(const bh_result *result, bh_figures *figures, bh_error *error)
+{
+    const bh_scenario *scenario = result->problem.scenario;
+    bh_arena *arena = result->problem.arena;
+    int items = 1 + scenario->probes.count + scenario->regions.count + scenario->output.isotherms.count +
+                scenario->sources.count + scenario->vessels.count;
+    *figures = (bh_figures){0, BH_NEW(arena, bh_figure, MOST_PER_ITEM * items)};
+    BH_TRY(bh_arena_status(arena, error));
+    add(figures, (bh_figure){{"peak", "temperature"}, BH_POINT_TEMPERATURE, &result->peak.temperature});
+    list_probes(result, figures);
+    list_regions(result, figures);
+    if (result->problem.system->clock.is_time)
+        list_extent(scenario, "lesion", NULL, &result->dose.lesion, figures);
+    add(figures, (bh_figure){{"burn_depth"}, BH_REACH, &result->dose.burn_depth});
+    for (int i = 0; i < scenario->output.isotherms.count; i++)
+        list_extent(scenario, "isotherms", bh_format(arena, "%d", i), &result->extremes.isotherms[i].extent, figures);
+    for (int i = 0; i < scenario->sources.count; i++)
+        add(figures, (bh_figure){{"sources", bh_source_key(arena, scenario, i), "energy"},
+                                 BH_ENERGY,
+                                 &result->energy.sources[i]});
+    for (const bh_vessel *v = scenario->vessels.items; v < scenario->vessels.items + scenario->vessels.count; v++) {
+        int outlet = v->mean_velocity > 0 ? bh_final_space(&result->problem)->axes[v->axis].count - 1 : 0;
+        add(figures, (bh_figure){{"vessels", v->name, "outlet_temperature"},
+                                 BH_EXTREME,
+                                 bh_snapshot_values(&result->fields, bh_vessel_field(v)) + outlet});
+    }
+    for (int i = 0; i < figures->count; i++)
+        figures->items[i].errors = BH_NEW(arena, double, figures->items[i].count);
+    return bh_arena_status(arena, error);
+}

@@ -1,0 +1,99 @@
+/* The ringing starts at a known share of the jump, and dies away as the tail of the change since the jump does. */
+#include "observe/ringing.h"
+
+#include "base/vector.h"
+
+/* The interpolant through a jump at an end node overshoots by 22 % of it for Chebyshev nodes, and a consistent mass by
+ * 27 %. */
+static const double GIBBS_SHARE = 0.35;
+
+/* Ringing below this many kelvins, or this share of solver.accuracy, is left in. */
+static const double LEAST_RINGING = 1e-3, ACCURACY_SHARE = 0.05;
+
+typedef struct {
+    bh_observer base;
+    const bh_observers *observers;
+    bh_ringing *ringing;
+    bh_tail_gauge *gauge;
+    double (*tails)[BH_AXES], *change;
+    double per_tail, least; /* the allowance for each kelvin of tail, and where it ends */
+} listener;
+
+const double *bh_pass_over_field(const bh_ringing *ringing, const bh_field *tissue, const double *y, double *scratch)
+{
+    if (ringing->allowance == 0)
+        return y + tissue->first;
+    for (int node = 0; node < tissue->space->count; node++)
+        scratch[node] = bh_pass_over(ringing, ringing->before[tissue->first + node], y[tissue->first + node]);
+    return scratch;
+}
+
+static double tail_of_change(listener *self, const double *y)
+{
+    const bh_system *system = self->observers->problem->system;
+    bh_combine(system->core, 1, y, -1, self->ringing->before, self->change);
+    self->gauge->measure(self->gauge, self->change, self->tails);
+    return bh_maximum(system->communicator, bh_largest(BH_AXES * bh_tissue(system)->space->tile_count, self->tails[0]));
+}
+
+/* The jump is what the first instant after a switch changes. */
+static void begin_ringing(listener *self, const double *y)
+{
+    const bh_system *system = self->observers->problem->system;
+    bh_ringing *ringing = self->ringing;
+    const double *before = self->observers->latest;
+    double up = 0, down = 0, at_wall = 0;
+    for (int unknown = 0; unknown < system->core; unknown++) {
+        up = fmax(up, y[unknown] - before[unknown]);
+        down = fmax(down, before[unknown] - y[unknown]);
+    }
+    for (int i = 0; i < system->structure->dirichlet_count; i++)
+        at_wall = fmax(at_wall, fabs(y[system->structure->dirichlet[i]] - before[system->structure->dirichlet[i]]));
+    up = bh_maximum(system->communicator, up);
+    down = bh_maximum(system->communicator, down);
+    double allowance = GIBBS_SHARE * fmax(up, down);
+    if (allowance <= fmax(self->least, ringing->allowance))
+        return;
+    *ringing = (bh_ringing){allowance, up > allowance, down > allowance,
+                            bh_maximum(system->communicator, at_wall) > allowance, ringing->before};
+    bh_copy(system->core, before, ringing->before);
+    self->per_tail = allowance / tail_of_change(self, y);
+    if (!isfinite(self->per_tail))
+        ringing->allowance = 0;
+}
+
+/* The samples of a step lie after its start, so the tail there bounds their ringing. */
+static bh_status step(bh_observer *observer, const bh_step *taken, bh_error *error)
+{
+    (void)error;
+    listener *self = (listener *)observer;
+    bh_ringing *ringing = self->ringing;
+    if (ringing->allowance > 0)
+        ringing->allowance = fmin(ringing->allowance, self->per_tail * tail_of_change(self, self->observers->latest));
+    if (ringing->allowance <= self->least)
+        ringing->allowance = 0;
+    if (taken->jump == 1)
+        begin_ringing(self, taken->y);
+    return BIOHEAT_OK;
+}
+
+bh_status bh_observe_ringing(bh_observers *observers, bh_ringing *ringing, bh_error *error)
+{
+    const bh_system *system = observers->problem->system;
+    double accuracy = observers->problem->scenario->solver.accuracy;
+    *ringing = (bh_ringing){0};
+    if (!system->clock.is_time || !system->ops->tail_gauge)
+        return BIOHEAT_OK;
+    listener *self = bh_add_observer(observers, sizeof *self, (bh_observer){.step = step});
+    BH_TRY(bh_observers_status(observers, error));
+    *self =
+        (listener){self->base,
+                   observers,
+                   ringing,
+                   .tails = bh_allocate(observers->arena, bh_tissue(system)->space->tile_count, sizeof *self->tails),
+                   .change = BH_NEW(observers->arena, double, system->core),
+                   .least = accuracy > 0 ? fmin(LEAST_RINGING, ACCURACY_SHARE * accuracy) : LEAST_RINGING};
+    ringing->before = BH_NEW(observers->arena, double, system->core);
+    BH_TRY(bh_observers_status(observers, error));
+    return system->ops->tail_gauge(system, observers->arena, &self->gauge, error);
+}

@@ -1,0 +1,151 @@
+/* Each line starts with a keyword in a column of its own. Lengths are shown in millimeters, and the rest in SI units
+ * and Celsius. */
+#include "output/findings.h"
+
+#include "observe/verdict.h"
+#include "output/describe.h"
+
+#include <math.h>
+#include <stdio.h>
+
+/* Longer lists are cut short, so that the text stays readable. summary.json has them whole. */
+enum { MOST_PROBES = 8, MOST_REGIONS = 12 };
+
+/* A number has no more digits than these. Beyond so many decimals, or so many digits before the point, it gets an
+ * exponent. */
+enum { MOST_DIGITS = 10, MOST_DECIMALS = 8, MOST_WHOLE_DIGITS = 6 };
+
+/* The error is rounded up to one digit, and the value to the place of that. */
+bh_quoted bh_quote(const bh_result *result, const double *value, double factor)
+{
+    double error = factor * bh_error_of(&result->figures, value), shown = factor * *value;
+    bh_quoted quoted;
+    if (!(error > 0 && isfinite(error))) {
+        snprintf(quoted.text, sizeof quoted.text, isinf(error) ? "%.3g \u00b1 ?" : "%.6g", shown);
+        return quoted;
+    }
+    int size = (int)floor(log10(fmax(fabs(shown), error))),
+        place = bh_max((int)floor(log10(error)), size + 1 - MOST_DIGITS);
+    double unit = pow(10, place);
+    if (ceil(error / unit) >= 10) {
+        unit *= 10;
+        place++;
+    }
+    error = ceil(error / unit) * unit;
+    shown = round(shown / unit) * unit + 0.0;
+    if (place < -MOST_DECIMALS || size >= MOST_WHOLE_DIGITS)
+        snprintf(quoted.text, sizeof quoted.text, "%.*e \u00b1 %.0e", bh_max(size - place, 0), shown, error);
+    else
+        snprintf(quoted.text, sizeof quoted.text, "%.*f \u00b1 %.*f", bh_max(-place, 0), shown, bh_max(-place, 0),
+                 error);
+    return quoted;
+}
+
+bool bh_describe_limit(const bh_result *result, const bh_limit *limit, bh_text *out)
+{
+    static const char *const words[] = {"maximum", "rise", "CEM43"}, *const units[] = {"C", "K", "min"};
+    bh_limit_verdict verdict = bh_judge_limit(result, limit);
+    const char *separator = "";
+    bh_append(out, "%s%s: ", verdict.passed ? "passed" : "EXCEEDED",
+              verdict.certain || result->figures.count == 0 ? "" : ", but within the error");
+    for (int kind = 0; kind < BH_LIMIT_KINDS; kind++)
+        if (!isnan(verdict.allowed[kind])) {
+            bh_append(out, "%s%s %s of at most %g %s", separator, words[kind],
+                      bh_quote(result, verdict.found[kind], 1).text, verdict.allowed[kind], units[kind]);
+            separator = limit->any ? ", or " : ", and ";
+        }
+    return verdict.passed;
+}
+
+static void describe_regions(const bh_result *result, bh_text *out)
+{
+    const bh_scenario *scenario = result->problem.scenario;
+    for (int i = 0; i < bh_min(scenario->regions.count, MOST_REGIONS); i++) {
+        const bh_peak *extremes = result->extremes.regions[i];
+        if (isnan(extremes[BH_HOTTEST].temperature))
+            continue;
+        bh_append(out, "region      %s: %s to %s C", scenario->regions.items[i].name,
+                  bh_quote(result, &extremes[BH_COLDEST].temperature, 1).text,
+                  bh_quote(result, &extremes[BH_HOTTEST].temperature, 1).text);
+        if (result->problem.system->clock.is_time)
+            bh_append(out, ", CEM43 up to %s min",
+                      bh_quote(result, &result->dose.regions[i].max_cem43.temperature, 1).text);
+        bh_append(out, "\n");
+    }
+    for (const bh_limit *limit = scenario->limits.items; limit < scenario->limits.items + scenario->limits.count;
+         limit++) {
+        bh_append(out, "limit       %s ", limit->region_name ? limit->region_name : "all tissue");
+        bh_describe_limit(result, limit, out);
+        bh_append(out, "\n");
+    }
+}
+
+static void describe_peak(const bh_result *result, bh_text *out)
+{
+    const char *const *names = result->problem.scenario->axis_names;
+    const char *separator = "";
+    bh_append(out, "peak        %s C at", bh_quote(result, &result->peak.temperature, 1).text);
+    for (int axis = 0; axis < BH_AXES; axis++)
+        if (names[axis]) {
+            bh_append(out, "%s %s = %.4g mm", separator, names[axis], 1e3 * result->peak.x[axis]);
+            separator = ",";
+        }
+    if (result->problem.system->clock.is_time)
+        bh_append(out, ", t = %.4g s", result->peak.t);
+    bh_append(out, "\n");
+}
+
+static void describe_damage(const bh_result *result, bh_text *out)
+{
+    const bh_scenario *scenario = result->problem.scenario;
+    double factor;
+    const char *unit = bh_volume_unit(scenario, &factor);
+    for (int i = 0; i < scenario->regions.count; i++) {
+        const bh_region_dose *region = &result->dose.regions[i];
+        if (region->lesion_volume > 0)
+            bh_append(out, "lesion      %s %s in %s (%.1f %% of it)\n",
+                      bh_quote(result, &region->lesion_volume, factor).text, unit, scenario->regions.items[i].name,
+                      100 * region->lesion_volume / region->volume);
+    }
+
+    /* A depth is of interest only in a slab, or where the scenario names the surface. */
+    bool is_slab = scenario->dimensions == 1 && scenario->grid.coordinates == BH_CARTESIAN;
+    if (!isnan(result->dose.burn_depth) && (is_slab || bh_node_child(scenario->dose.node, "surface")))
+        bh_append(out, "burn depth  %s mm\n", bh_quote(result, &result->dose.burn_depth, 1e3).text);
+    for (int i = 0; i < scenario->output.isotherms.count; i++)
+        bh_append(out, "isotherm    %s %s %s to %g C\n",
+                  bh_quote(result, &result->extremes.isotherms[i].extent.volume, factor).text, unit,
+                  result->extremes.isotherms[i].by_cooling ? "cooled" : "warmed", scenario->output.isotherms.items[i]);
+}
+
+void bh_describe_result(const bh_result *result, bh_text *out)
+{
+    const bh_scenario *scenario = result->problem.scenario;
+    if (result->ending.interrupted)
+        bh_append(out, "interrupted at %g s of %g s\n", result->ending.reached, scenario->time.end);
+    describe_peak(result, out);
+    if (!result->problem.system->clock.is_time)
+        for (int i = 0; i < bh_min(scenario->probes.count, MOST_PROBES); i++)
+            bh_append(out, "probe       %s: %s C\n", scenario->probes.items[i].name,
+                      bh_quote(result, result->probes.series[i].temperature, 1).text);
+    for (int i = 0; i < bh_min(scenario->probes.count, MOST_PROBES) && result->probe_doses; i++)
+        if (!isnan(result->probe_doses[i].time_to_threshold))
+            bh_append(out, "probe       %s: %g C after %s s\n", scenario->probes.items[i].name,
+                      scenario->probes.items[i].threshold,
+                      bh_quote(result, &result->probe_doses[i].time_to_threshold, 1).text);
+    describe_regions(result, out);
+    describe_damage(result, out);
+    for (const bh_vessel *vessel = scenario->vessels.items; vessel < scenario->vessels.items + scenario->vessels.count;
+         vessel++)
+        if (isfinite(result->flow.equilibration_length[vessel->coupling]))
+            bh_append(out, "vessel      %s: equilibration length %.5g mm\n", vessel->name,
+                      1e3 * result->flow.equilibration_length[vessel->coupling]);
+    if (isfinite(result->accuracy.estimate))
+        bh_append(out, "accuracy    estimated %.2g K, asked %g K, after %d refinements\n", result->accuracy.estimate,
+                  scenario->solver.accuracy, result->accuracy.refinements);
+    bh_describe_pulses(&result->problem, out);
+    bh_append(out, "energy      balanced to %.1e\n", result->energy.imbalance);
+    bh_append(out, "solver      %s with %s: %ld unknowns, %ld steps, %ld factorizations, %.3g s\n",
+              bh_integrator_name(scenario), bh_linear_names[result->problem.system->linear], result->unknowns,
+              result->statistics.steps, result->statistics.factorizations, result->seconds);
+}

@@ -1,0 +1,254 @@
+/* Richardson's argument: if the finer run has q times the error of the coarser, its error is q / (1 - q) of their
+ * difference.
+ *
+ * A single difference may be small by chance, where the error changes its sign. So each number also gets a share of the
+ * error of those that it follows from: the largest error of the probes and the peak, carried over to its own kind.
+ * docs/accuracy.md gives the measured coverage. */
+#include "studies/estimate.h"
+
+#include "observe/listing.h"
+#include "observe/verdict.h"
+#include "studies/settings.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+/* The one factor of safety, on every extrapolation. */
+static const double SAFETY = 1.5;
+
+/* The share of a related number's error that each gets at least. */
+static const double RELATED_SHARE = 0.25;
+
+/* The companion's tolerances are looser by this factor, which raises the error of its steps some fivefold. */
+static const double LOOSER = 8;
+
+/* The companion fills the last of so many parts of the progress. */
+enum { PARTS_OF_PROGRESS = 4 };
+
+/* By kind, the relative error at which a number may lead to a wrong decision. */
+static const double DOUBTFUL[] = {
+    [BH_POINT_TEMPERATURE] = 0.02, [BH_EXTREME] = 0.05, [BH_DOSE] = 0.5,   [BH_INSTANT] = 0.1,
+    [BH_VOLUME_FIGURE] = 0.15,     [BH_REACH] = 0.15,   [BH_ENERGY] = 0.05};
+
+/* No error of a temperature is stated below its rounding, and none below the second draws a warning. */
+static const double ROUNDING_KELVIN = 1e-10, NEGLIGIBLE_KELVIN = 1e-3;
+
+double bh_extrapolation_weight(double q)
+{
+    return SAFETY * q / (1 - q);
+}
+
+/* A dose is an exponential, so it is the logarithm that is extrapolated. What only one of the runs has is of unknown
+ * error. */
+static double difference(const bh_figure *figure, double fine, double coarse, double weight)
+{
+    if (isnan(fine) || isnan(coarse))
+        return isnan(fine) && isnan(coarse) ? NAN : INFINITY;
+    if (figure->kind == BH_DOSE && fine > 0 && coarse > 0 && fmax(fine, coarse) > figure->least_size)
+        return fine * expm1(weight * fabs(log(coarse / fine)));
+    return weight * fabs(fine - coarse);
+}
+
+bh_status bh_compare_figures(const bh_result *result, bh_companion companion, bh_figures *figures, bh_error *error)
+{
+    bh_figures others;
+    BH_TRY(bh_list_figures(result, figures, error));
+    BH_TRY(bh_list_figures(companion.result, &others, error));
+    for (int k = 0; k < figures->count; k++) {
+        bh_figure *figure = &figures->items[k];
+        for (int i = 0; i < figure->count; i++)
+            figure->errors[i] = difference(figure, figure->values[i], others.items[k].values[i], companion.weight);
+    }
+    return BIOHEAT_OK;
+}
+
+static bool is_kelvins(const bh_figure *figure)
+{
+    return figure->kind == BH_POINT_TEMPERATURE || figure->kind == BH_EXTREME;
+}
+
+double bh_figure_size(const bh_result *result, const bh_figure *figure, int index)
+{
+    if (is_kelvins(figure))
+        return result->resolution.change;
+    return figure->kind == BH_REACH && figure->is_list ? figure->least_size
+                                                       : fmax(fabs(figure->values[index]), figure->least_size);
+}
+
+/* The largest error of the temperatures at points, as a share of the change in the run. */
+static double typical_share(const bh_result *result, const bh_figures *figures)
+{
+    double largest = 0;
+    for (const bh_figure *f = figures->items; f < figures->items + figures->count; f++)
+        for (int i = 0; i < f->count && f->kind == BH_POINT_TEMPERATURE; i++)
+            largest = fmax(largest, f->errors[i]);
+    return result->resolution.change > 0 ? largest / result->resolution.change : 0;
+}
+
+/* What an error of the temperatures, of this share of their change, does to a value. A dose doubles with each kelvin.
+ */
+static double following_error(const bh_result *result, const bh_figure *figure, int index, double share)
+{
+    double kelvins = share * result->resolution.change;
+    if (is_kelvins(figure))
+        return kelvins;
+    if (figure->kind == BH_DOSE)
+        return figure->values[index] * expm1(M_LN2 * kelvins);
+    return figure->kind == BH_ENERGY ? 0 : share * bh_figure_size(result, figure, index);
+}
+
+void bh_settle_errors(bh_result *result, bh_figures figures, double unseen)
+{
+    double change = result->resolution.change, related = RELATED_SHARE * typical_share(result, &figures);
+    unseen += bh_ripple_error(&result->problem.ripple) + ROUNDING_KELVIN;
+    for (const bh_figure *f = figures.items; f < figures.items + figures.count; f++)
+        for (int i = 0; i < f->count; i++) {
+            if (isnan(f->errors[i]) || isnan(f->values[i]))
+                continue;
+            f->errors[i] = fmax(f->errors[i], following_error(result, f, i, related));
+            f->errors[i] += change > 0 ? following_error(result, f, i, unseen / change) : is_kelvins(f) * unseen;
+            if (f->kind == BH_INSTANT)
+                f->errors[i] += bh_ripple_beat(&result->problem.ripple);
+            if (f->kind == BH_EXTREME || f->values == &result->peak.temperature)
+                f->errors[i] += result->ringing.at_wall ? result->ringing.allowance : 0;
+            if (result->resolution.missed)
+                f->errors[i] = INFINITY;
+        }
+    result->figures = figures;
+}
+
+bh_place bh_figure_name(const bh_figure *figure, int index)
+{
+    bh_place name = {""};
+    for (int step = 0; step < BH_PATH_DEPTH && figure->path[step]; step++)
+        snprintf(name.text + strlen(name.text), sizeof name.text / (BH_PATH_DEPTH + 1), "%s%s", step ? "." : "",
+                 figure->path[step]);
+    if (figure->count > 1)
+        snprintf(name.text + strlen(name.text), sizeof name.text / (BH_PATH_DEPTH + 1), ".%d", index);
+    return name;
+}
+
+/* An input that the grid misses has a warning of its own. */
+void bh_warn_of_errors(const bh_result *result)
+{
+    const bh_figure *worst = NULL;
+    double most = 1;
+    int index = 0, count = 0;
+    bh_warn_of_close_limits(result);
+    for (const bh_figure *f = result->figures.items; f < result->figures.items + result->figures.count; f++)
+        for (int i = 0; i < f->count; i++) {
+            double allowed =
+                fmax(DOUBTFUL[f->kind] * bh_figure_size(result, f, i), is_kelvins(f) ? NEGLIGIBLE_KELVIN : 0);
+            double doubt = isinf(f->errors[i]) ? INFINITY : f->errors[i] / allowed;
+            count += doubt > 1;
+            if (doubt > most) {
+                most = doubt;
+                worst = f;
+                index = i;
+            }
+        }
+    if (!worst || result->resolution.missed)
+        return;
+    bh_arena *arena = result->problem.arena;
+    const char *value =
+        isinf(most) ? "is not known, since a coarser run disagrees on whether there is any"
+                    : bh_format(arena, "is %.4g, but may be off by %.2g", worst->values[index], worst->errors[index]);
+    const char *others = count > 1 ? bh_format(arena, ", and %d more numbers are uncertain", count - 1) : "";
+    bh_warn(result->problem.warnings, "%s %s%s; %s%s; %s", bh_figure_name(worst, index).text, value ? value : "",
+            others ? others : "",
+            *result->resolution.roughest.text ? "the grid is at its worst " : "the cause is the time steps",
+            result->resolution.roughest.text,
+            result->problem.scenario->solver.accuracy > 0
+                ? "set solver.targets"
+                : "add intervals there, tighten solver.rtol, or set solver.accuracy");
+}
+
+/* A segment that cannot have fewer intervals gets more, which shows its error as well. */
+static const char *coarser_axis(bh_arena *arena, const bh_problem *problem, int slot)
+{
+    const bh_space_axis *axis = &bh_tissue(problem->system)->space->axes[slot];
+    bh_numbers intervals = {axis->segment_count, BH_NEW(arena, double, axis->segment_count)};
+    for (int s = 0; s < axis->segment_count && intervals.items; s++) {
+        int given = axis->first_node[s + 1] - axis->first_node[s];
+        intervals.items[s] = floor(given / BH_SPACING_RATIO);
+        if (intervals.items[s] < axis->fewest_intervals)
+            intervals.items[s] = 2 * given;
+    }
+    bh_numbers edges = {axis->segment_count + 1, (double *)axis->edges};
+    return intervals.items ? bh_axis_setting(arena, problem->scenario->axis_names[slot],
+                                             problem->scenario->grid.axes[slot].scheme, &edges, &intervals)
+                           : NULL;
+}
+
+static bh_status solve_companion(bh_arena *arena, const bh_problem *problem, const bh_control *control,
+                                 bh_result **companion, bh_error *error)
+{
+    const bh_solver *solver = &problem->scenario->solver;
+    const char *settings[BH_AXES + 5] = {NULL};
+    int count = bh_scale_tolerances(arena, solver, LOOSER, settings);
+    if (solver->integrator == BH_THETA && solver->step > 0)
+        settings[count++] = bh_format(arena, "solver.step=%.17g", solver->step * BH_SPACING_RATIO);
+    for (int axis = 0; axis < BH_AXES; axis++)
+        if (bh_tissue(problem->system)->space->axes[axis].active)
+            settings[count++] = coarser_axis(arena, problem, axis);
+    bh_node *document = NULL;
+    BH_TRY(bh_arena_status(arena, error));
+    BH_TRY(bh_vary(arena, problem->scenario->node, settings, &document, error));
+    BH_TRY(bh_prepare(arena, document, companion, error));
+    BH_TRY(bh_solve(*companion, NULL, control, NULL, error));
+    return (*companion)->ending.interrupted ? bh_fail(error, BIOHEAT_INTERRUPTED, "it was interrupted") : BIOHEAT_OK;
+}
+
+/* Two runs cannot show an order, so that of a resolved solution is taken as 2, which every scheme reaches, and
+ * otherwise as 1. */
+static bh_status estimate(bh_arena *scratch, bh_result *result, const bh_control *control, bh_error *error)
+{
+    const bh_problem *problem = &result->problem;
+    bool is_first_order = !result->resolution.resolved || problem->system->has_waves ||
+                          (problem->scenario->solver.integrator == BH_THETA && problem->scenario->solver.theta != 0.5);
+    bh_result *companion = NULL;
+    bh_figures figures;
+    BH_TRY(solve_companion(scratch, problem, control, &companion, error));
+    BH_TRY(bh_compare_figures(
+        result, (bh_companion){companion, bh_extrapolation_weight(pow(BH_SPACING_RATIO, is_first_order ? -1 : -2))},
+        &figures, error));
+    bh_settle_errors(result, figures, 0);
+    bh_warn_of_errors(result);
+    return BIOHEAT_OK;
+}
+
+typedef struct {
+    bh_reviewer base;
+    bh_control control;
+} estimator;
+
+/* The run itself is whole, so it is kept whatever becomes of its companion. */
+static bh_status review(bh_reviewer *base, bh_result *result, bool *wanted, bh_error *error)
+{
+    bh_arena scratch = {0};
+    double started = bh_seconds();
+    *wanted = true;
+    bh_status status =
+        result->ending.interrupted ? BIOHEAT_OK : estimate(&scratch, result, &((estimator *)base)->control, error);
+    bh_arena_release(&scratch);
+    result->seconds += bh_seconds() - started;
+    result->ending.interrupted |= status == BIOHEAT_INTERRUPTED && result->problem.system->clock.is_time;
+    if (status == BIOHEAT_NO_MEMORY || (status == BIOHEAT_INTERRUPTED && !result->ending.interrupted))
+        return status;
+    if (status != BIOHEAT_OK)
+        bh_warn(result->problem.warnings,
+                "the errors of this run are not known, since the coarser run that estimates them did not finish: %s",
+                error->message);
+    return BIOHEAT_OK;
+}
+
+bh_status bh_solve_with_errors(bh_result *result, const bh_folder *folder, const bh_control *control, bh_error *error)
+{
+    if (!result->problem.scenario->solver.estimate)
+        return bh_solve(result, folder, control, NULL, error);
+    estimator reviewer = {{review}, bh_control_part(control, PARTS_OF_PROGRESS - 1, PARTS_OF_PROGRESS)};
+    bh_control own = *control;
+    own.to = reviewer.control.from;
+    return bh_solve(result, folder, &own, &reviewer.base, error);
+}
