@@ -1,5 +1,8 @@
-/* libFuzzer's entry. The first byte picks the reader: a scenario, a CSV file, a unit, or a --set. Besides what the
- * sanitizers find, it aborts on a failure that has no message. */
+/* libFuzzer's entry. The first byte picks the reader: a scenario, a CSV file, a unit, a formula, or a --set. Besides
+ * what the sanitizers find, it aborts on a failure that has no message, and on a formula that contradicts itself. */
+#include "formula/factor.h"
+#include "formula/meaning.h"
+#include "formula/switches.h"
 #include "input/decode.h"
 #include "input/sheet.h"
 #include "scenario/read.h"
@@ -21,6 +24,68 @@ static bh_status read_scenario(bh_arena *arena, bh_node *document, bh_error *err
     return BIOHEAT_OK;
 }
 
+/* Whether some part of the formula is infinite at the point, where an enclosure holds a limit and not the value. */
+static bool has_pole(const bh_formula *formula, const bh_point *point)
+{
+    for (int i = 0; i < formula->length; i++) {
+        bh_formula part = bh_subtree(&formula->nodes[i]);
+        if (isinf(bh_formula_at(&part, point)))
+            return true;
+    }
+    return false;
+}
+
+/* A batch must equal its single points, and they must lie in the enclosure. */
+static bh_status exercise(bh_arena *arena, const bh_value *value, bh_error *error)
+{
+    static const double times[] = {0.25, 0.3, 1, 1.7, 2};
+    double values[BH_LENGTH(times)];
+    bh_points points = {BH_LENGTH(times), {.x = {0.5, 1, 2}, .temperature = 37}, {[BH_TIME] = times}};
+    bh_switch_search search = {BH_TIME, bh_box_at(&points.shared), 3};
+    search.box.ranges[0] = search.box.ranges[BH_TIME] = (bh_bounds){0.25, 2};
+    bh_bounds range = bh_value_enclose(value, &search.box, BH_TIME).value;
+    bh_value_at_points(value, &points, values);
+    for (int i = 0; i < points.count; i++) {
+        bh_point point = bh_point_of(&points, i);
+        double single = bh_value_at(value, &point), slack = 1e-9 * (1 + fabs(single));
+        bool is_inside = single >= range.low - slack && single <= range.high + slack;
+        if (!isfinite(bh_value_slope(value, &point, 0)))
+            abort();
+        if (isfinite(single) && (single != values[i] || (!is_inside && !has_pole(&value->formula, &point))))
+            abort();
+    }
+    bh_separate(arena, value, BH_TIME, &(bh_value){0}, &(bh_value){0});
+
+    /* A search may take many thousands of enclosures, which is too slow here for a long formula. */
+    enum { MOST_SEARCHED_NODES = 12 };
+    return value->formula.length > MOST_SEARCHED_NODES
+               ? bh_arena_status(arena, error)
+               : bh_find_switches(arena, value, &search, &(bh_switches){0}, error);
+}
+
+/* The text is the value of a key, among parameters that can be read in more than one way. */
+static bh_status read_formula(bh_units *units, const char *text, bh_error *error)
+{
+    static const char *const names[] = {"L", "c", "w", "a"}, *const texts[] = {"3 mm", "123 K", "1 ml/kg/s", "2 L"};
+    static const int order[] = {0, 1, 2, 3};
+    static const bh_other_unit per_mass[] = {{"m3/kg/s", 0, 200, 3000}, {"rad/s", 0.16, 3.1, 6.3}, {0}};
+    static const bh_quantity rate = {"a rate", "1/s", "1/s", false, per_mass};
+    const bh_quantity *const quantities[] = {NULL, &bh_quantity_temperature, &rate};
+    enum { COUNT = BH_LENGTH(names) };
+    bh_given parameters[COUNT], given;
+    bh_constant constants[COUNT];
+    bh_scope scope = {{{"x", "y", "z", "t", "T", "damage"}, names, COUNT}, parameters, constants, order, COUNT};
+    bh_meaning meaning;
+    BH_TRY(bh_given_read(units, text, &scope.names, &given, error));
+    for (int i = 0; i < COUNT; i++)
+        BH_TRY(bh_given_read(units, texts[i], &scope.names, &parameters[i], error));
+    if (given.formula.length > 0)
+        bh_formula_print(&given.formula, &scope.names, &(bh_text){units->arena});
+    BH_TRY(bh_understand(units, &scope, &given, quantities[strlen(text) % BH_LENGTH(quantities)], &meaning,
+                         &(bh_warnings){units->arena}, error));
+    return exercise(units->arena, &meaning.value, error);
+}
+
 static bh_status read_text(bh_arena *arena, int reader, char *text, bh_error *error)
 {
     bh_units units = {arena};
@@ -34,6 +99,9 @@ static bh_status read_text(bh_arena *arena, int reader, char *text, bh_error *er
         return bh_sheet_column(&sheet, 0, NULL, &bh_quantity_time, &units, &column, error);
     case 'u':
         return bh_quantity_read(&units, text, NULL, &value, error);
+    case 'f':
+        bh_plain_symbols(text);
+        return read_formula(&units, bh_trim(text), error);
     case 's':
         BH_TRY(bh_document_parse(arena, "fuzz.cfg", "parameters = { a = 1; }; probes = ({ name = \"p\"; });", &document,
                                  error));

@@ -104,6 +104,13 @@ static void join(const survey *s, const entry *a, const entry *b, entry *result)
     inherit(result, b);
 }
 
+/* The result may jump wherever the operand switches, even if the operand itself has only a kink there. */
+static void inherit_as_jumps(entry *result, const entry *operand)
+{
+    inherit(result, operand);
+    result->is.jumps |= operand->is.switching != NULL;
+}
+
 /* A condition that is a plain number is false at single points only, if it is not zero throughout, so the switches are
  * those of the condition. */
 static entry enclose_select(const survey *s, const entry *operands)
@@ -112,7 +119,7 @@ static entry enclose_select(const survey *s, const entry *operands)
     if (truth >= 0)
         return operands[truth ? 1 : 2];
     entry result = {0};
-    inherit(&result, &operands[0]);
+    inherit_as_jumps(&result, &operands[0]);
     join(s, &operands[1], &operands[2], &result);
     result.is.continuous = false;
     return result;
@@ -128,19 +135,25 @@ static entry enclose_logic(bh_op op, const entry *operands)
     entry result = {.is = {{0, 1}}};
     for (int i = 0; i < 2; i++)
         if (truth_of(&operands[i]) < 0)
-            inherit(&result, &operands[i]);
+            inherit_as_jumps(&result, &operands[i]);
     return result;
 }
 
+/* A kink on the edge of the box counts, or else one between two boxes would belong to neither. */
 static entry enclose_extremum(const survey *s, const bh_tree_node *node, const entry *operands)
 {
     const entry *a = &operands[0], *b = &operands[1];
     bool defined = !a->has_gaps && !b->has_gaps, regular = true;
-    if (defined && a->is.value.high <= b->is.value.low)
-        return node->op == BH_OP_MIN ? *a : *b;
-    if (defined && b->is.value.high <= a->is.value.low)
-        return node->op == BH_OP_MIN ? *b : *a;
+    if (isnan(a->is.value.low) || isnan(b->is.value.low)) /* a comparison with NaN is false, so the first stands */
+        return *a;
+    const entry *lower = a->is.value.high <= b->is.value.low ? a : b, *upper = lower == a ? b : a;
     entry result = {0}, margin = difference(s, a, b);
+    if (defined && lower->is.value.high <= upper->is.value.low) {
+        result = node->op == BH_OP_MIN ? *lower : *upper;
+        if (lower->is.value.high == upper->is.value.low && !(is_single(a) && is_single(b)))
+            note_switch(s, node, &margin, false, &result);
+        return result;
+    }
     join(s, a, b, &result);
     if (defined)
         result.is.value = bh_bounds_operate(node->op, (bh_bounds[]){a->is.value, b->is.value}, &regular);
@@ -170,6 +183,16 @@ static entry enclose_step(const survey *s, const bh_tree_node *node, const entry
     return result;
 }
 
+/* The jumps that people write by way of a singularity: abs(t) / t, atan(tan(t)) and atan2(sin(t), cos(t)). */
+static void note_singularity(const survey *s, const bh_tree_node *node, const entry *a, const entry *b, entry *result)
+{
+    bool crosses_cut = a->is.value.low < 0 || (b->is.value.high >= 0 && !(is_single(a) && is_single(b)));
+    if (node->op == BH_OP_DIVIDE)
+        result->is.jumps |= result->is.switching != NULL;
+    else if (node->op == BH_OP_TAN || (node->op == BH_OP_ATAN2 && crosses_cut))
+        note_switch(s, node, a, true, result);
+}
+
 static entry enclose_function(const survey *s, const bh_tree_node *node, const entry *operands)
 {
     int arity = bh_arity(node->op);
@@ -192,8 +215,14 @@ static entry enclose_function(const survey *s, const bh_tree_node *node, const e
             *slope = bh_bounds_sum(*slope, bh_bounds_product(partials[k], operands[k].is.slopes[s->active[i]]));
         }
     }
-    if (node->op == BH_OP_ABS && !bh_keeps_sign(a->is.value))
+    if (isnan(result.is.value.low) && node->op != BH_OP_POWER) /* what is nowhere defined does not switch */
+        return result;
+    if (node->op == BH_OP_ABS && truth_of(a) < 0)
         note_switch(s, node, a, false, &result);
+    if (!regular)
+        note_singularity(s, node, a, b, &result);
+    if (node->op == BH_OP_POWER && (a->has_gaps || b->has_gaps)) /* NaN^0 and 1^NaN are 1 */
+        result.is.value = bh_hull(result.is.value, bh_exactly(1));
     if (node->op == BH_OP_MOD)
         result.rounding += DBL_EPSILON * bh_magnitude(a->is.value);
     if (node->op == BH_OP_MOD && partials[1].low < partials[1].high)
@@ -275,6 +304,10 @@ double bh_branch_at(const bh_tree_node *node, const bh_point *point)
     switch (node->op) {
     case BH_OP_MOD:
         return floor(operands[0] / operands[1]);
+    case BH_OP_TAN:
+        return floor((operands[0] - M_PI_2) / M_PI);
+    case BH_OP_ATAN2:
+        return operands[0] < 0 ? -1 : operands[1] < 0;
     case BH_OP_ABS:
     case BH_OP_MIN:
     case BH_OP_MAX:

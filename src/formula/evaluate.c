@@ -69,6 +69,8 @@ bh_point bh_point_of(const bh_points *points, int i)
     return point;
 }
 
+/* The analyzer cannot know that a tree in postfix order fills the stack before it reads it. */
+/* NOLINTBEGIN(clang-analyzer-core.*) */
 static inline double operate(bh_op op, const double *operands)
 {
     double a = operands[0], b = op >= BH_OP_ADD ? operands[1] : 0, c = op == BH_OP_SELECT ? operands[2] : 0;
@@ -92,8 +94,6 @@ static inline double leaf_at(const bh_tree_node *node, const bh_point *point)
     return node->op == BH_OP_VARIABLE ? point->variables[node->index] : node->value;
 }
 
-/* The analyzer cannot know that a tree in postfix order fills the stack before it reads it. */
-/* NOLINTBEGIN(clang-analyzer-core.*) */
 double bh_formula_at(const bh_formula *formula, const bh_point *point)
 {
     double stack[BH_MAX_STACK], *top = stack;
@@ -252,11 +252,11 @@ static double chain(bh_op op, const double *v, const double *s, double f)
     case BH_OP_MULTIPLY:
         return times(v[1], s[0]) + times(v[0], s[1]);
     case BH_OP_DIVIDE:
-        return (s[0] - times(f, s[1])) / v[1];
+        return s[0] == 0 && s[1] == 0 ? 0 : (s[0] - times(f, s[1])) / v[1];
     case BH_OP_POWER:
-        return (s[0] == 0 ? 0 : v[1] * pow(v[0], v[1] - 1) * s[0]) + (s[1] == 0 || f == 0 ? 0 : f * log(v[0]) * s[1]);
+        return (s[0] == 0 ? 0 : times(pow(v[0], v[1] - 1) * s[0], v[1])) + (s[1] == 0 ? 0 : times(log(v[0]) * s[1], f));
     case BH_OP_ATAN2:
-        return (v[1] * s[0] - v[0] * s[1]) / (v[0] * v[0] + v[1] * v[1]);
+        return times(1 / (v[0] * v[0] + v[1] * v[1]), times(v[1], s[0]) - times(v[0], s[1]));
     case BH_OP_MIN:
     case BH_OP_MAX:
         return f == v[0] ? s[0] : s[1];

@@ -19,8 +19,10 @@ static bool separates(const bh_tree_node *node, unsigned bit)
     if (node->op == BH_OP_SELECT)
         return !is_mixed(bh_operand(node, 0), bit) && (is_zero(bh_operand(node, 1)) || is_zero(bh_operand(node, 2))) &&
                separates(bh_operand(node, 1), bit) && separates(bh_operand(node, 2), bit);
-    return (node->op == BH_OP_MULTIPLY || node->op == BH_OP_DIVIDE || node->op == BH_OP_NEGATE) &&
-           separates(bh_operand(node, 0), bit) && separates(node - 1, bit);
+    if (node->op == BH_OP_NEGATE)
+        return separates(node - 1, bit);
+    return (node->op == BH_OP_MULTIPLY || node->op == BH_OP_DIVIDE) && separates(bh_operand(node, 0), bit) &&
+           separates(node - 1, bit);
 }
 
 /* Constants and signs go with the factor `along`. A condition stays with its own factor, so that it still guards it. */

@@ -54,7 +54,7 @@ bh_bounds bh_bounds_product(bh_bounds a, bh_bounds b)
 
 static bh_bounds quotient(bh_bounds a, bh_bounds b)
 {
-    if (!bh_keeps_sign(b))
+    if (!bh_keeps_sign(b) || bh_magnitude(b) == 0)
         return EVERYTHING;
     if (holds_zero(b) || isinf(bh_magnitude(b)))
         return bh_bounds_product(a, b.high > 0 ? (bh_bounds){1 / b.high, 1 / fabs(b.low)}

@@ -134,11 +134,13 @@ static bh_status gather_parts(bh_arena *scratch, study *s, const bh_given *given
     s->measures = BH_NEW(scratch, bh_measure, longest);
     s->weights = BH_NEW(scratch, bh_weights_set, longest);
     BH_TRY(bh_arena_status(scratch, error));
-    for (const int *parameter = scope->order; parameter < scope->order + ordered; parameter++)
-        if (s->places[*parameter]) {
-            s->places[*parameter] = s->count;
-            s->parts[s->count++] = part_of(&scope->given[*parameter], *parameter, false);
+    for (int i = 0; i < ordered; i++) {
+        int parameter = scope->order[i];
+        if (s->places[parameter]) {
+            s->places[parameter] = s->count;
+            s->parts[s->count++] = part_of(&scope->given[parameter], parameter, false);
         }
+    }
     s->parts[s->count++] = part_of(given, -1, s->demand.count > 0);
     return BIOHEAT_OK;
 }
@@ -295,11 +297,16 @@ static bh_status report(const study *s, const outcome *o, bh_warnings *doubts, b
         return BIOHEAT_BAD_INPUT;
     if (doubts && o->clash.verdict == BH_DOUBTFUL)
         bh_warn(doubts, "%s; for now, the numbers are taken as they are in SI", error->message);
+    if (doubts && o->basis > 0 && s->terms[s->count - 1].measure.has_plain_term)
+        bh_warn(doubts,
+                "\"%.200s\" has a plain number beside a term in %s, so that number is taken in this unit too, and not "
+                "in %s; make it a parameter with its unit",
+                s->parts[s->count - 1].given->text, bh_dimension_name(s->demand.dimensions[o->basis]).text,
+                bh_dimension_name(s->demand.dimensions[0]).text);
     if (doubts && !o->sure_of_basis)
         bh_warn(doubts,
                 "\"%.200s\" is in %s if its plain numbers are pure, but they may convert it, so it is taken as %s on a "
-                "guess; "
-                "make each of those numbers a parameter with its unit",
+                "guess; make each of those numbers a parameter with its unit",
                 s->parts[s->count - 1].given->text,
                 bh_dimension_name(s->terms[s->count - 1].measure.of_parameters).text,
                 bh_dimension_name(s->demand.dimensions[o->basis]).text);
@@ -320,7 +327,7 @@ static void copy_folded(const study *s, const bh_tree_node *node, bh_tree_builde
         }
         double operands[3] = {0};
         tree->formula.length -= arity;
-        for (int k = 0; k < arity; k++)
+        for (int k = 0; k < arity && tree->formula.nodes; k++)
             operands[k] = tree->formula.nodes[tree->formula.length + k].value;
         bh_tree_number(tree, arity > 0 ? bh_operate(at->op, operands) : leaf_term(s, at).value);
     }

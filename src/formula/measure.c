@@ -87,6 +87,7 @@ static bh_measure multiply(bh_measure a, const bh_measure *b, double power)
     a.has_other_unit |= b->has_other_unit;
     a.may_convert |= b->may_convert;
     a.has_odd_factor |= b->has_odd_factor;
+    a.has_plain_term |= b->has_plain_term;
     return a;
 }
 
@@ -104,6 +105,7 @@ static bh_measure unify(const bh_measure *a, const bh_measure *b, bh_clash *clas
     bh_measure result = authority(a) >= authority(b) ? *a : *b;
     bh_certainty certainty = less_certain(a->certainty, b->certainty);
     result.has_other_unit = a->has_other_unit || b->has_other_unit;
+    result.has_plain_term = a->has_plain_term || b->has_plain_term;
     if (bh_same_dimension(a->dimension, b->dimension)) {
         result.may_convert = a->may_convert || b->may_convert;
     } else {
@@ -111,6 +113,7 @@ static bh_measure unify(const bh_measure *a, const bh_measure *b, bh_clash *clas
          */
         bool both_have_units = !bh_same_dimension(a->dimension, PURE) && !bh_same_dimension(b->dimension, PURE);
         *clash = (bh_clash){verdict_of(certainty, both_have_units), clash->op, a->dimension, b->dimension};
+        result.has_plain_term |= result.has_other_unit && !(a->has_unit && b->has_unit);
     }
     result.certainty = less_certain(result.certainty, certainty == BH_SURE ? BH_SURE : BH_LIKELY);
     return result;

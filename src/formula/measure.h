@@ -24,6 +24,7 @@ typedef struct {
     /* With regard to the other units of the key: whether a factor is in one, whether a plain factor may convert from
      * one, and whether a plain factor is too far from 1 to pass for a pure number. */
     bool has_other_unit, may_convert, has_odd_factor;
+    bool has_plain_term; /* a plain number stands beside a term in another unit, and may be meant in the key's own */
 } bh_measure;
 
 /* Two dimensions that met and do not agree. */

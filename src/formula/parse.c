@@ -35,7 +35,7 @@ static level level_of(bh_op op)
 
 static char peek(parser *p)
 {
-    p->at += strspn(p->at, " \t\n");
+    p->at += strspn(p->at, " \t\n\r\v\f");
     return *p->at;
 }
 

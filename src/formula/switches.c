@@ -84,6 +84,25 @@ static bool bisect(const finder *f, const bh_tree_node *node, bh_bounds *stretch
     return true;
 }
 
+/* Whether anything jumps between two neighboring points. The innermost open operation may not be the one that does. */
+static bool any_jumps(const finder *f, bh_bounds atom)
+{
+    for (const bh_tree_node *node = f->formula->nodes; node <= bh_root(f->formula); node++) {
+        bool may_jump =
+            bh_is_comparison(node->op) || node->op == BH_OP_MOD || (node->op >= BH_OP_SIGN && node->op <= BH_OP_RINT);
+        if (may_jump && node->variables == 1U << f->search->variable && bisect(f, node, &atom))
+            return true;
+    }
+    return false;
+}
+
+/* A kink at an end of the range is none, as that of abs(t) at the start. */
+static bool is_at_an_end(const finder *f, double x)
+{
+    bh_bounds range = f->search->box.ranges[f->search->variable];
+    return fmin(x - range.low, range.high - x) <= SAME_SWITCH * fabs(x) + f->finest;
+}
+
 static void search_between(finder *f, double low, double high)
 {
     while (low < high && f->allowance > 0 && f->count <= f->search->most && !f->arena->failed) {
@@ -94,7 +113,8 @@ static void search_between(finder *f, double low, double high)
             return;
         }
         if (is_atomic(f, low, high)) {
-            if (bisect(f, is.switching, &found))
+            bool switches = bisect(f, is.switching, &found) || (is.jumps && any_jumps(f, found));
+            if (switches && (is.jumps || !is_at_an_end(f, high)))
                 add_switch(f, high, is.jumps);
             return;
         }

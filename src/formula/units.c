@@ -126,12 +126,17 @@ static ut_system *load_system(bh_units *units, bool complete)
 static void respell(const char *text, char *out)
 {
     static const char *const spellings[][2] = {
-        {"\u00b5", "u"},     {"\u03bc", "u"},     {"\u00b9", "1"},     {"\u00b2", "2"}, {"\u00b3", "3"},
-        {"\u2074", "4"},     {"\u207b", "-"},     {"\u2103", "C"},     {"\u2109", "F"}, {"\u212a", "K"},
-        {"\u00b0", " "},     {"\u00ba", " "},     {"\u02da", " "},     {"**", "^"},     {"%", "percent"},
-        {"degrees", " "},    {"degree", " "},     {"deg_", " "},       {"deg", " "},    {"Celsius", "C"},
-        {"celsius", "C"},    {"Fahrenheit", "F"}, {"fahrenheit", "F"}, {"Kelvin", "K"}, {"kelvin", "K"},
-        {"calories", "cal"}, {"calorie", "cal"},  {" per ", "/"},      {"\u2070", "0"}};
+        {"\u00b5", "u"},   {"\u03bc", "u"},  {"\u00b9", "1"},     {"\u00b2", "2"},     {"\u00b3", "3"},
+        {"\u2074", "4"},   {"\u207b", "-"},  {"\u2103", "C"},     {"\u2109", "F"},     {"\u212a", "K"},
+        {"\u00b0", " "},   {"\u00ba", " "},  {"\u02da", " "},     {"**", "^"},         {"%", "percent"},
+        {"degrees_", " "}, {"degree_", " "}, {"degrees", " "},    {"degree", " "},     {"deg_", " "},
+        {"deg", " "},      {"Celsius", "C"}, {"celsius", "C"},    {"Fahrenheit", "F"}, {"fahrenheit", "F"},
+        {"Kelvin", "K"},   {"kelvin", "K"},  {"calories", "cal"}, {"calorie", "cal"},  {" per ", "/"},
+        {"\u2070", "0"}};
+    if (bh_starts_with(text, "per ")) {
+        *out++ = '/';
+        text += strlen("per ");
+    }
     while (*text) {
         int i = 0;
         while (i < BH_LENGTH(spellings) && !bh_starts_with(text, spellings[i][0]))
@@ -146,37 +151,41 @@ static void respell(const char *text, char *out)
     *out = '\0';
 }
 
-/* The length of "100 g" at the start of the text, if a negative power follows it; else 0. */
-static size_t divided_amount(const char *text)
+/* Whether the text starts with a unit to a negative power. */
+static bool is_divisor(const char *text)
 {
-    size_t length = strspn(text, "0123456789");
-    if (length < 2) /* one digit is the power of the factor before, as in m3kg-1 */
-        return 0;
-    length += strspn(text + length, " ");
-    size_t letters = 0;
-    while (isalpha((unsigned char)text[length + letters]))
-        letters++;
-    length += letters;
-    return letters > 0 && (text[length] == '-' || bh_starts_with(text + length, "^-")) &&
-                   isdigit((unsigned char)text[length + 1 + (text[length] == '^')])
-               ? length
-               : 0;
+    const char *at = text;
+    while (isalpha((unsigned char)*at))
+        at++;
+    const char *power = at + (*at == '^');
+    return at > text && *power == '-' && isdigit((unsigned char)power[1]);
 }
 
-/* A number belongs to the unit after it, so the power in "ml 100 g-1 min-1" applies to both: "ml (100 g)-1 min-1". */
+/* The length of the number at this place, if it is the amount of a unit that divides, as in "100 g-1"; else 0. */
+static size_t divided_amount(const char *text, const char *at)
+{
+    bool stands_apart = at == text || strchr(" *", at[-1]);
+    if (!isdigit((unsigned char)*at) || (!stands_apart && (isdigit((unsigned char)at[-1]) || strchr("-^", at[-1]))))
+        return 0;
+    size_t length = stands_apart ? bh_number_length(at) : strspn(at, "0123456789");
+    if (!stands_apart && length < 2) /* one digit is the power of the factor before, as in m3kg-1 */
+        return 0;
+    return is_divisor(at + length + strspn(at + length, " *.")) ? length : 0;
+}
+
+/* A number belongs to the unit after it and divides with it, once: "ml 100 cm-3" is "ml (100)^-1 cm-3". */
 static void bind_amounts(const char *text, char *out)
 {
     for (const char *at = text; *at;) {
-        size_t length =
-            at == text || !(isdigit((unsigned char)at[-1]) || strchr("-^", at[-1])) ? divided_amount(at) : 0;
+        size_t length = divided_amount(text, at);
         if (length == 0) {
             *out++ = *at++;
             continue;
         }
         if (at > text && strchr(".*", at[-1]))
             out--;
-        out += sprintf(out, " (%.*s)%s", (int)length, at, at[length] == '^' ? "" : "^");
-        at += length;
+        out += sprintf(out, " (%.*s)^-1 ", (int)length, at);
+        at += length + strspn(at + length, " *.");
     }
     *out = '\0';
 }
