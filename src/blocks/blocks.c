@@ -176,8 +176,7 @@ static void declare_traits(const bh_model *model, bh_system *system)
         /* Conduction and radiation leave one steady state. Perfusion and metabolism that follow T may not. */
         system->may_rest_elsewhere |=
             ((material->perfusion.variables | material->metabolic_heat.variables) & BH_OF_TEMPERATURE) != 0;
-        system->capacity_varies |=
-            ((material->density.variables | material->specific_heat.variables) & ~(unsigned)BH_OF_POSITION) != 0;
+        system->follows_state |= bh_follows_state(part);
         system->has_waves |= part->flux_lag > 0;
         system->error_gain = fmax(system->error_gain,
                                   fmax(material->specific_heat.response.contrast, material->density.response.contrast));

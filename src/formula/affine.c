@@ -72,13 +72,16 @@ static bh_weights_set scaled(const bh_weights_set *a, double factor)
     return bh_may_weigh(a, 0) ? none : (bh_weights_set){2, {0, 1}};
 }
 
-/* A ratio of two temperatures is taken as it is written. Any other division by one needs kelvins. */
+/* A ratio of two temperatures changes with the zero of the scale, so it misuses both. Any other division by one needs
+ * kelvins. */
 static bh_weights_set quotient(const bh_weights_set *a, const bh_weights_set *b, double divisor, int *misuses)
 {
     if (b->is_plain)
         return scaled(a, 1 / divisor);
     if (bh_may_weigh(a, 0) != bh_may_weigh(b, 0))
         *misuses += bh_may_weigh(a, 0) ? BH_GRAVE_MISUSE : 1;
+    else if (!bh_may_weigh(a, 0))
+        *misuses += 2;
     return PLAIN;
 }
 

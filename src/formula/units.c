@@ -51,10 +51,10 @@ static void define(const char *symbol, ut_unit *unit)
 static void define_derived(ut_system *system)
 {
     static const char *const derived[][2] = {
-        {"g", "0.001 kg"}, {"min", "60 s"},    {"sec", "s"},         {"h", "3600 s"},
-        {"hr", "h"},       {"Hz", "1/s"},      {"bpm", "1/min"},     {"J", "kg m2/s2"},
-        {"W", "J/s"},      {"Pa", "kg/m/s2"},  {"l", "0.001 m3"},    {"L", "l"},
-        {"cc", "cm3"},     {"cal", "4.184 J"}, {"cP", "0.001 Pa s"}, {"percent", "0.01"}};
+        {"g", "0.001 kg"},   {"min", "60 s"},  {"sec", "s"},      {"h", "3600 s"},    {"hr", "h"},
+        {"Hz", "1/s"},       {"bpm", "1/min"}, {"J", "kg m2/s2"}, {"W", "J/s"},       {"Pa", "kg/m/s2"},
+        {"l", "0.001 m3"},   {"L", "l"},       {"cc", "cm3"},     {"cal", "4.184 J"}, {"cP", "0.001 Pa s"},
+        {"percent", "0.01"}, {"Np", "1"}};
     for (int i = 0; i < BH_LENGTH(derived); i++) {
         ut_unit *unit = ut_parse(system, derived[i][1], UT_ASCII);
         ut_unmap_name_to_unit(system, derived[i][0], UT_ASCII);

@@ -8,6 +8,9 @@
 #include <string.h>
 #include <strings.h>
 
+/* No unit is longer, and a long heading then takes no more memory. */
+enum { LONGEST_SUFFIX = 100 };
+
 /* The bracket that opens the one with which the cell ends, or NULL. Round brackets may nest, as in "(W/(m K))". */
 static char *opening_bracket(char *cell, size_t length)
 {
@@ -55,13 +58,33 @@ bool bh_heading_starts_units(const char *cell)
     return false;
 }
 
+/* The text up to a closing bracket that it did not open, with the underscores of "W_cm2" and "W_per_cm2" as slashes. */
+static const char *spell_suffix(bh_arena *arena, const char *text)
+{
+    char *unit = bh_copy_text(arena, text, strlen(text)), *out = unit;
+    for (int depth = 0; unit && *text; text++) {
+        depth += (strchr("([{", *text) != NULL) - (strchr(")]}", *text) != NULL);
+        if (depth < 0)
+            break;
+        *out++ = (char)(*text == '_' ? '/' : *text);
+        text += bh_starts_with(text, "_per_") ? strlen("per_") : 0;
+    }
+    if (!unit)
+        return "";
+    *out = '\0';
+    return unit;
+}
+
 const char *bh_heading_suffix(bh_units *units, const char *name, const bh_quantity *quantity)
 {
-    for (const char *at = strpbrk(name, "_ /,"); at && at[1]; at = strpbrk(at + 1, "_ /,")) {
-        bh_unit unit;
+    static const char separators[] = "_ /,([{";
+    for (const char *at = strpbrk(name, separators); at && at[1]; at = strpbrk(at + 1, separators)) {
         bool is_word = isalpha((unsigned char)at[1]) || ((unsigned char)at[1] & 0x80);
-        if (is_word && bh_unit_expect(units, at + 1, quantity, &unit, &(bh_error){""}) == BIOHEAT_OK)
-            return at + 1;
+        const char *spellings[] = {at + 1,
+                                   is_word && strlen(at) < LONGEST_SUFFIX ? spell_suffix(units->arena, at + 1) : ""};
+        for (int i = 0; i < BH_LENGTH(spellings) && is_word && *spellings[i]; i++)
+            if (bh_unit_expect(units, spellings[i], quantity, &(bh_unit){0}, &(bh_error){""}) == BIOHEAT_OK)
+                return spellings[i];
     }
     return "";
 }

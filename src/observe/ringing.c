@@ -1,11 +1,12 @@
-/* The ringing starts at a known share of the jump, and dies away as the tail of the change since the jump does. */
+/* The ringing dies away as the tail of the change since the jump does. */
 #include "observe/ringing.h"
 
 #include "base/vector.h"
 
-/* The interpolant through a jump at an end node overshoots by 22 % of it for Chebyshev nodes, and a consistent mass by
- * 27 %. */
-static const double GIBBS_SHARE = 0.35;
+/* Ringing is 20 to 30 % of the jump at first. Later it falls more slowly than the tail for a while, and in the
+ * semi-discrete solution of a step on Chebyshev nodes reaches 0.7 of jump x tail / first tail. So the allowance starts
+ * at the whole jump. A direction counts if it has this share of that. */
+static const double DIRECTION_SHARE = 0.35;
 
 /* Ringing below this many kelvins, or this share of solver.accuracy, is left in. */
 static const double LEAST_RINGING = 1e-3, ACCURACY_SHARE = 0.05;
@@ -51,11 +52,11 @@ static void begin_ringing(listener *self, const double *y)
         at_wall = fmax(at_wall, fabs(y[system->structure->dirichlet[i]] - before[system->structure->dirichlet[i]]));
     up = bh_maximum(system->communicator, up);
     down = bh_maximum(system->communicator, down);
-    double allowance = GIBBS_SHARE * fmax(up, down);
+    double allowance = fmax(up, down), least = DIRECTION_SHARE * allowance;
     if (allowance <= fmax(self->least, ringing->allowance))
         return;
-    *ringing = (bh_ringing){allowance, up > allowance, down > allowance,
-                            bh_maximum(system->communicator, at_wall) > allowance, ringing->before};
+    *ringing = (bh_ringing){allowance, up > least, down > least, bh_maximum(system->communicator, at_wall) > least,
+                            ringing->before};
     bh_copy(system->core, before, ringing->before);
     self->per_tail = allowance / tail_of_change(self, y);
     if (!isfinite(self->per_tail))

@@ -111,8 +111,9 @@ static bh_status heating_over(planner *p, double tau, double *heating, bh_error 
 }
 
 /* Tries the repeats from the outermost inward, and keeps the first average that is good enough. Pulses that must be
- * averaged get the innermost in any case. A heat capacity that changes puts the whole ripple in doubt. An amplitude
- * that changes by da within a period gives the mean a little more or less than the pulses, at most swing x da. */
+ * averaged get the innermost in any case. A property that follows the state feels the ripple, which the mean cannot
+ * show, and so puts the whole ripple in doubt. An amplitude that changes by da within a period gives the mean a little
+ * more or less than the pulses, at most swing x da. */
 static bh_status choose_levels(planner *p, bh_train *train, const amplitude_survey *survey, bool must,
                                bh_average *chosen, bh_error *error)
 {
@@ -126,7 +127,7 @@ static bh_status choose_levels(planner *p, bh_train *train, const amplitude_surv
         bh_combine(system->core, 1, train->heating, -1, p->spare, p->spare);
         double lost = bh_max_norm(system->communicator, system->core, p->spare);
         double drift = train->largest * survey->variation / survey->strongest.size;
-        train->error_bound = average.swing * (2 * fmax(lost, system->capacity_varies ? train->largest : 0) + drift);
+        train->error_bound = average.swing * (2 * fmax(lost, system->follows_state ? train->largest : 0) + drift);
         *chosen = average;
         if (train->error_bound <= p->allowed && 2 * average.swing * train->largest <= HIGHEST_RIPPLE)
             return BIOHEAT_OK;
@@ -206,7 +207,8 @@ static bh_status average_trains(planner *p, int candidates, bh_error *error)
     for (int i = 0; i < scenario->sources.count; i++) {
         const bh_heat_source *source = &scenario->sources.items[i];
         bool must = solver->pulses == BH_PULSES_AVERAGE ||
-                    pulses_in_run(&source->window, scenario->time.end) > BH_MAX_RESOLVED_PULSES;
+                    pulses_in_run(&source->window, scenario->time.end) > BH_MAX_RESOLVED_PULSES ||
+                    bh_is_lost_in_rounding(&source->window, scenario->time.end);
         if (is_candidate(scenario, source))
             BH_TRY(plan_train(p, i, must, error));
     }
@@ -222,6 +224,10 @@ static bh_status allow_for_switches(bh_problem *problem, bh_error *error)
     for (const bh_driver *d = scenario->drivers.items; d < scenario->drivers.items + scenario->drivers.count; d++) {
         double switches = bh_count_switches(schedule, d);
         bool is_averaged = d->source >= 0 && schedule->averages && schedule->averages[d->source].levels > 0;
+        if (bh_is_lost_in_rounding(is_averaged ? &schedule->averages[d->source].cells : &d->window, scenario->time.end))
+            return bh_reject(error, d->owner, "during",
+                             "%g s is lost in the rounding of so late a time; lengthen it at equal energy",
+                             bh_train_length(&d->window, 0));
         if (switches > 2.0 * BH_MAX_RESOLVED_PULSES + BH_MAX_SWITCHES)
             return bh_reject(error, d->owner, "repeat",
                              "%.3g pulses are past the limit of %d that can be resolved; give their mean, or let "

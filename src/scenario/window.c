@@ -4,6 +4,10 @@
 
 #include <math.h>
 
+/* A window lasts at least this share of the time at which it ends. Rounding its ends then changes its length, and so
+ * its energy, by no more than about 1e-5. */
+static const double MIN_RELATIVE_WINDOW = 1e-11;
+
 double bh_train_length(const bh_window *window, int levels)
 {
     double length = window->during.high - window->during.low;
@@ -26,6 +30,11 @@ bh_bounds bh_window_span(const bh_window *window, double end)
         return (bh_bounds){0, end};
     double last = window->during.low + bh_train_length(window, window->repeats.count);
     return (bh_bounds){fmin(fmax(window->during.low, 0), end), fmin(fmax(last, 0), end)};
+}
+
+bool bh_is_lost_in_rounding(const bh_window *window, double end)
+{
+    return window->during.given && bh_train_length(window, 0) < MIN_RELATIVE_WINDOW * bh_window_span(window, end).high;
 }
 
 /* Of the repeat that has begun last, a time `elapsed` after the first. */

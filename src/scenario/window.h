@@ -14,6 +14,9 @@ double bh_train_pulses(const bh_window *window, int levels);
 /* From the first start to the last end, as far as that lies between 0 and `end`. */
 bh_bounds bh_window_span(const bh_window *window, double end);
 
+/* Whether a pulse is too short to be told from its start, so late in a run to `end`. */
+bool bh_is_lost_in_rounding(const bh_window *window, double end);
+
 /* The start of the latest pulse that has begun by t, or else of the first. */
 double bh_pulse_start(const bh_window *window, double t);
 

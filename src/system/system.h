@@ -108,7 +108,7 @@ struct bh_system {
 
     bool starts_steady;        /* a transient starts from the steady state of its settling interval */
     bool may_rest_elsewhere;   /* there may be several steady states */
-    bool capacity_varies;      /* a heat capacity depends on the state */
+    bool follows_state;        /* a property depends on temperature or damage */
     bool has_waves;            /* heat travels at a finite speed, so the maximum principle does not hold */
     double error_gain;         /* at least 1: by so much an error of a step may grow later, as it does on leaving a
                                   peak of the heat capacity */

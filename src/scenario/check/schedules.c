@@ -11,10 +11,6 @@
 
 #include <math.h>
 
-/* A window lasts at least this share of the time at which it ends. Rounding its ends then changes its length, and so
- * its energy, by no more than about 1e-5. */
-static const double MIN_RELATIVE_WINDOW = 1e-11;
-
 /* A period may fall short of the window by this share, so that rounding does not refuse windows that just touch. */
 static const double OVERLAP_SLACK = 1e-9;
 
@@ -40,9 +36,6 @@ static bh_status check_window(bh_reader *reader, const bh_node *owner, const bh_
     if (window->repeats.count > BH_MAX_REPEAT_LEVELS)
         return bh_reject(reader->error, owner, "repeat", "this is past the limit of %d levels; use fewer",
                          BH_MAX_REPEAT_LEVELS);
-    if (length < MIN_RELATIVE_WINDOW * fmin(last, scenario->time.end))
-        return bh_reject(reader->error, owner, "during",
-                         "%g s is lost in the rounding of so late a time; lengthen it at equal energy", length);
     for (int level = 0; level < window->repeats.count; level++)
         if (window->repeats.items[level].period < bh_train_length(window, level) * (1 - OVERLAP_SLACK))
             return bh_reject(reader->error, window->repeats.items[level].node, "period",
