@@ -17,7 +17,7 @@ class Layering(ProgramTest):
 
     def test_an_include_may_not_point_upward(self):
         self.assertIn("a.c:1: run/run.h points upward", self.lint({"observe/a.c": "run/run.h"}, 1))
-        self.assertIn("no layer", self.lint({"observe/a.c": "../run/run.h"}, 1))
+        self.assertIn("relative path", self.lint({"observe/a.c": "../run/run.h"}, 1))
 
     def test_an_include_may_not_cross_the_seam(self):
         for name, header in (

@@ -8,6 +8,9 @@
  * at the whole jump. A direction counts if it has this share of that. */
 static const double DIRECTION_SHARE = 0.35;
 
+/* The tail passes through zero on its way, where the ringing does not. That falls about as time to this power. */
+static const double FASTEST_DECAY = 1.5;
+
 /* Ringing below this many kelvins, or this share of solver.accuracy, is left in. */
 static const double LEAST_RINGING = 1e-3, ACCURACY_SHARE = 0.05;
 
@@ -18,6 +21,7 @@ typedef struct {
     bh_tail_gauge *gauge;
     double (*tails)[BH_AXES], *change;
     double per_tail, least; /* the allowance for each kelvin of tail, and where it ends */
+    double began, age; /* the time of the jump, and how long after it the latest step began */
 } listener;
 
 const double *bh_pass_over_field(const bh_ringing *ringing, const bh_field *tissue, const double *y, double *scratch)
@@ -38,7 +42,7 @@ static double tail_of_change(listener *self, const double *y)
 }
 
 /* The jump is what the first instant after a switch changes. */
-static void begin_ringing(listener *self, const double *y)
+static void begin_ringing(listener *self, double t, const double *y)
 {
     const bh_system *system = self->observers->problem->system;
     bh_ringing *ringing = self->ringing;
@@ -58,6 +62,8 @@ static void begin_ringing(listener *self, const double *y)
     *ringing = (bh_ringing){allowance, up > least, down > least, bh_maximum(system->communicator, at_wall) > least,
                             ringing->before};
     bh_copy(system->core, before, ringing->before);
+    self->began = t;
+    self->age = 0;
     self->per_tail = allowance / tail_of_change(self, y);
     if (!isfinite(self->per_tail))
         ringing->allowance = 0;
@@ -69,12 +75,16 @@ static bh_status step(bh_observer *observer, const bh_step *taken, bh_error *err
     (void)error;
     listener *self = (listener *)observer;
     bh_ringing *ringing = self->ringing;
-    if (ringing->allowance > 0)
-        ringing->allowance = fmin(ringing->allowance, self->per_tail * tail_of_change(self, self->observers->latest));
+    double age = taken->start - self->began;
+    if (ringing->allowance > 0) {
+        double slowest = ringing->allowance * pow(self->age / age, FASTEST_DECAY);
+        ringing->allowance = fmin(ringing->allowance, fmax(self->per_tail * tail_of_change(self, self->observers->latest), slowest));
+    }
+    self->age = age;
     if (ringing->allowance <= self->least)
         ringing->allowance = 0;
     if (taken->jump == 1)
-        begin_ringing(self, taken->y);
+        begin_ringing(self, taken->start, taken->y);
     return BIOHEAT_OK;
 }
 

@@ -50,7 +50,7 @@ bool bh_describe_limit(const bh_result *result, const bh_limit *limit, bh_text *
               verdict.certain || result->figures.count == 0 ? "" : ", but within the error");
     for (int kind = 0; kind < BH_LIMIT_KINDS; kind++)
         if (!isnan(verdict.allowed[kind])) {
-            bh_append(out, "%s%s %s of at most %g %s", separator, words[kind],
+            bh_append(out, "%s%s %s against %g %s", separator, words[kind],
                       bh_quote(result, verdict.found[kind], 1).text, verdict.allowed[kind], units[kind]);
             separator = limit->any ? ", or " : ", and ";
         }

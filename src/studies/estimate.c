@@ -34,6 +34,9 @@ static const double DOUBTFUL[] = {
 /* No error of a temperature is stated below its rounding, and none below the second draws a warning. */
 static const double ROUNDING_KELVIN = 1e-10, NEGLIGIBLE_KELVIN = 1e-3;
 
+/* Where the nodes get an input wrong by this share, nothing can be said of the error. */
+static const double HOPELESS_MISFIT = 0.5;
+
 double bh_extrapolation_weight(double q)
 {
     return SAFETY * q / (1 - q);
@@ -98,10 +101,27 @@ static double following_error(const bh_result *result, const bh_figure *figure, 
     return figure->kind == BH_ENERGY ? 0 : share * bh_figure_size(result, figure, index);
 }
 
+/* In K, what two runs have in common, so that their difference cannot show it: the averaging of pulses, the ramp that
+ * stands for the jump of a property, an input that the nodes miss, and at the least one step's tolerance. */
+static double hidden_error(const bh_result *result)
+{
+    const bh_scenario *scenario = result->problem.scenario;
+    const bh_resolution *resolution = &result->resolution;
+    const bh_value *values[BH_PROPERTIES];
+    double ramp = 0, least = scenario->analysis == BH_STEADY ? ROUNDING_KELVIN : scenario->solver.atol;
+    for (int i = 0; i < scenario->regions.count; i++) {
+        bh_material_values(scenario->regions.items[i].material, values);
+        for (int k = 0; k < BH_PROPERTIES; k++)
+            ramp = fmax(ramp, values[k]->response.jump_count > 0 ? values[k]->response.ramp : 0);
+    }
+    return bh_ripple_error(&result->problem.ripple) + ramp +
+           (resolution->missed ? resolution->misfit * resolution->change : 0) + least;
+}
+
 void bh_settle_errors(bh_result *result, bh_figures figures, double unseen)
 {
     double change = result->resolution.change, related = RELATED_SHARE * typical_share(result, &figures);
-    unseen += bh_ripple_error(&result->problem.ripple) + ROUNDING_KELVIN;
+    unseen += hidden_error(result);
     for (const bh_figure *f = figures.items; f < figures.items + figures.count; f++)
         for (int i = 0; i < f->count; i++) {
             if (isnan(f->errors[i]) || isnan(f->values[i]))
@@ -112,7 +132,7 @@ void bh_settle_errors(bh_result *result, bh_figures figures, double unseen)
                 f->errors[i] += bh_ripple_beat(&result->problem.ripple);
             if (f->kind == BH_EXTREME || f->values == &result->peak.temperature)
                 f->errors[i] += result->ringing.at_wall ? result->ringing.allowance : 0;
-            if (result->resolution.missed)
+            if (result->resolution.misfit > HOPELESS_MISFIT)
                 f->errors[i] = INFINITY;
         }
     result->figures = figures;
