@@ -24,6 +24,28 @@ initial = { temperature = "43 + 100*x + 50*y - 20*z + 20*z*z"; };
 time = { end = 60; outputs = [30, 60]; };
 output = { lines = ({ name = "diagonal"; points = 5; }); slices = ({ name = "cut"; y = 0.01; points = 3; }); };
 """
+# Without conduction, each point warms at its own steady rate until the source stops, between two output times. A weak
+# sink then cools all of it.
+SPOT = """
+parameters = { rate = 2; };
+grid = { x = { edges = [0, 0.024, 0.036, 0.08]; intervals = [4, 16, 4]; };
+         y = { edges = [0, 0.034, 0.046, 0.1]; intervals = [8, 16, 8]; };
+         z = { edges = [0, 0.014, 0.022, 0.026, 0.06]; intervals = [4, 12, 8, 8]; }; };
+materials = { a = { conductivity = 0; density = 1000; specific_heat = 4000; }; };
+regions = ({ name = "a"; material = "a"; }, { name = "b"; material = "a"; z = (0.022, 0.06); });
+sources = ({ power = "4e6*rate*exp(-((x-0.03)^2 + (y-0.04)^2 + (z-0.02)^2)/0.003^2)"; during = (0, 13); },
+           { power = -4e3; during = (13, 30); });
+initial = { temperature = 37; };
+time = { end = 30; outputs = [10, 20, 30]; };
+"""
+BAR = """
+parameters = { a = 1; b = 0; c = 0; };
+grid = { x = { edges = [0, 0.01]; intervals = 4; }; };
+materials = { a = { conductivity = 0.5; density = 1000; specific_heat = 4000; }; };
+regions = ({ name = "a"; material = "a"; });
+initial = { temperature = "a + b + c"; };
+time = { end = 1; };
+"""
 
 
 def exact(x, y, z):
@@ -33,12 +55,13 @@ def exact(x, y, z):
 class Page(HTMLParser):
     def __init__(self, path):
         super().__init__()
-        self.tags, self.text, self.pictures = set(), "", []
+        self.tags, self.text, self.pictures, self.images = set(), "", [], []
         self.feed(path.read_text())
 
     def handle_starttag(self, tag, attributes):
         self.tags.add(tag)
         if tag == "img":
+            self.images.append(dict(attributes))
             self.pictures.append(xml.fromstring(base64.b64decode(dict(attributes)["src"].split(",")[1])))
 
     def handle_data(self, data):
@@ -46,6 +69,105 @@ class Page(HTMLParser):
 
     def plotted_text(self):
         return "".join("".join(picture.itertext()) for picture in self.pictures)
+
+    def openings(self):
+        """The label and the title of the picture at which each slider opens."""
+        return [(i["data-frame"], i["alt"]) for i in self.images if i["data-frame"] and "hidden" not in i]
+
+
+class Plot:
+    """What the script of a picture tells gnuplot to draw."""
+
+    def __init__(self, folder, name):
+        self.path = folder / "plots" / name
+        self.script = self.path.with_suffix(".gp").read_text()
+
+    def range(self, axis):
+        return [float(end) for end in re.search(rf"set {axis}range \[(.*):(.*)\]", self.script).groups()]
+
+    def pixels_per_unit(self):
+        width, height = (int(n) for n in re.search(r"svg size (\d+),(\d+)", self.script).groups())
+        at = {side: float(place) for side, place in re.findall(r"set (.)margin at screen (\S+)", self.script)}
+        sizes = width * (at["r"] - at["l"]), height * (at["t"] - at["b"])
+        return [size / np.ptp(self.range(axis)) for size, axis in zip(sizes, "xy")]
+
+    def values(self):
+        columns, rows = (int(n) for n in re.search(r"array=\((\d+),(\d+)\)", self.script).groups())
+        return np.fromfile(self.path.with_suffix(".f32"), np.float32).reshape(rows, columns)
+
+    def curve(self, label):
+        index = int(re.search(rf'index (\d+) with [^\n]* title "{re.escape(label)}"', self.script).group(1))
+        points = np.loadtxt(self.path.with_suffix(".dat").read_text().split("\n\n\n")[index].splitlines())
+        return points[np.isfinite(points[:, 0])].T
+
+    def color_at(self, value):
+        stops = re.findall(r"(\S+) '#(\w{6})'", re.search(r"palette defined \((.*)\)", self.script).group(1))
+        places = [float(place) for place, _ in stops]
+        return [np.interp(value, places, [bytes.fromhex(color)[k] for _, color in stops]) for k in range(3)]
+
+
+class Pictures(ProgramTest):
+    def run_spot(self, *changes):
+        (self.folder / "spot.cfg").write_text(SPOT)
+        self.bioheat("run", "spot.cfg", "-o", self.out, *settings(*changes))
+        return Page(self.out / "report.html")
+
+    def test_sliders_open_at_the_hottest_moment_and_cut_the_hottest_point(self):
+        page = self.run_spot()
+        self.assertEqual([label for label, _ in page.openings()], ["13 s, hottest"] * 2)
+        self.assertEqual([title for _, title in page.openings()], ["t = 13 s, x = 30 mm", "t = 13 s, z = 20 mm"])
+        for name in ("temperature-01", "plan-01"):
+            self.assertAlmostEqual(Plot(self.out, name).values().max(), 37 + 13 * 2, delta=0.05)
+
+    def test_a_small_spot_gets_a_close_up_and_all_is_to_scale(self):
+        self.run_spot()
+        part, whole = Plot(self.out, "temperature-01"), Plot(self.out, "temperature-whole")
+        self.assertEqual((whole.range("x"), whole.range("y")), ([0, 100], [60, 0]))
+        low, high = part.range("x")
+        self.assertTrue(25 < low < 37 and 43 < high < 55, (low, high))
+        np.testing.assert_allclose(np.unique(whole.curve("close-up")[0]), [low, high])
+        for plot in (part, whole, Plot(self.out, "plan-01"), Plot(self.out, "dose")):
+            np.testing.assert_allclose(*plot.pixels_per_unit(), rtol=1e-3)
+
+    def test_a_slender_domain_says_that_it_is_stretched(self):
+        path = ROOT / "configs/porous/fixed-core.cfg"
+        self.bioheat("run", path, "-o", self.out, *settings("parameters.length=300 mm"))
+        across, up = Plot(self.out, "temperature-00").pixels_per_unit()
+        self.assertAlmostEqual(up / across, 10, 2)
+        text = Page(self.out / "report.html").plotted_text()
+        self.assertIn("Marched along the flow (y stretched 10 times)", text)
+        self.assertNotIn("Steady state", text)
+
+    def test_outlines_lie_where_they_belong(self):
+        self.run_spot("time={end=13;}", "dose.cem43_threshold=1")
+        plot = Plot(self.out, "temperature-07")
+        self.assertEqual(set(plot.curve("regions")[1]), {22})
+        y, z = plot.curve("final lesion")
+        rate = 2 * np.exp(-((y - 40) ** 2 + (z - 20) ** 2) / 9)
+        minutes = (0.5 / np.log(4) + (2 ** (13 * rate - 6) - 1) / np.log(2)) / rate / 60
+        np.testing.assert_allclose(minutes, 1, rtol=0.2)
+        np.testing.assert_allclose([y.mean(), z.mean()], [40, 20], atol=0.1)
+
+    def test_cooling_is_blue_and_is_cut_at_its_coldest(self):
+        page = self.run_spot("parameters.rate=-2", "sources.0.during.1=20")
+        self.assertEqual(page.openings()[0], ("30 s, coldest", "t = 30 s, x = 30 mm"))
+        plot = Plot(self.out, "temperature-02")
+        red, _, blue = plot.color_at(10)
+        self.assertGreater(blue, red + 80)
+        self.assertGreater(min(plot.color_at(37)), 230)
+
+    def test_a_sweep_of_fifty_runs_shows_each_in_a_chart_of_few_curves(self):
+        (self.folder / "bar.cfg").write_text(BAR)
+        varied = ("parameters.c=0,100", "parameters.a=5,1,2,3,4", "parameters.b=0,10,20,30,40")
+        self.bioheat("sweep", "bar.cfg", "-o", self.out, *(word for path in varied for word in ("--vary", path)))
+        charts = {0: Plot(self.out, "peak"), 100: Plot(self.out, "peak-2")}
+        self.assertEqual(charts[0].range("y"), charts[100].range("y"))
+        for c, chart in charts.items():
+            self.assertIn(f"Peak temperature, c = {c}", chart.script)
+            self.assertEqual(chart.script.count(" index "), 5)
+            for b in range(0, 50, 10):
+                a = np.arange(1, 6)
+                np.testing.assert_allclose(chart.curve(f"b = {b}"), [a, a + b + c], atol=1e-6)
 
 
 class Files(ProgramTest):

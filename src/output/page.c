@@ -12,20 +12,29 @@ struct bh_section {
     struct bh_section *next;
     section_kind kind;
     const char *text;
-    const char *name, *frame; /* of a plot */
+    const char *name; /* of a plot */
+    bh_slide slide;
 };
 
+/* Pictures stand two in a row where there is room. What is too wide for a phone scrolls sideways in its own box. */
 static const char style[] =
-    "body{font:16px/1.5 system-ui,sans-serif;max-width:56rem;margin:2rem auto;padding:0 "
-    "1rem;color:#1a1a1a;background:#fff}"
-    "h1{font-size:1.6rem}h2{font-size:1.2rem;margin-top:2rem;border-bottom:1px solid #ddd}"
-    "pre{background:#f5f5f5;padding:.8rem;overflow-x:auto;font-size:.8rem}img{width:100%}figure{margin:1rem 0}"
+    "body{font:16px/1.5 system-ui,sans-serif;max-width:66rem;margin:2rem auto;padding:0 .75rem;color:#1a1a1a;"
+    "background:#fff;overflow-wrap:break-word}"
+    "h1{font-size:1.6rem;line-height:1.25}h2{font-size:1.2rem;margin-top:2rem;border-bottom:1px solid #ddd}"
+    "pre{background:#f5f5f5;padding:.8rem;overflow-x:auto;font-size:.8rem}"
+    "figure{display:inline-block;vertical-align:top;width:100%;max-width:33rem;margin:.5rem 0}img{width:100%}"
+    "@media(min-width:48rem){figure{width:49.5%}}"
+    "table{display:block;overflow-x:auto;border-collapse:collapse;margin:1rem 0;font-variant-numeric:tabular-nums}"
+    "th,td{padding:.3rem .7rem;border-bottom:1px solid #ddd;text-align:left;white-space:nowrap}"
+    "th{background:#f5f5f5}tr.exceeded{background:#fde3e0;color:#8c1000;font-weight:600}tr.exceeded th{background:none}"
     ".warning{background:#fff4d6;border-left:4px solid #e69f00;padding:.5rem .8rem}"
-    ".slider label{display:flex;gap:1rem}.slider input{flex:1}.slider output{min-width:8rem}";
+    ".slider label{display:flex;gap:.7rem;padding:0 .7rem}.slider input{flex:1;min-width:0}"
+    ".slider output{width:8.5rem;font-size:.9rem;line-height:1.7;white-space:nowrap}";
 
-/* Makes each slider show one of its frames. */
+/* Makes each slider show one of its frames, starting from the one that is not hidden. */
 static const char script[] = "for(const s of document.querySelectorAll('.slider')){"
-                             "const f=s.querySelectorAll('img'),i=s.querySelector('input');i.max=f.length-1;"
+                             "const f=[...s.querySelectorAll('img')],i=s.querySelector('input');i.max=f.length-1;"
+                             "i.value=f.findIndex(p=>!p.hidden);"
                              "i.oninput=()=>{f.forEach((p,k)=>p.hidden=k!=i.value);"
                              "s.querySelector('output').textContent=f[i.value].dataset.frame};i.oninput()}";
 
@@ -64,12 +73,13 @@ void bh_page_warnings(bh_page *page, const bh_warnings *warnings)
         add(page, WARNING, warnings->items[i]);
 }
 
-void bh_page_plot(bh_page *page, const char *name, const char *description, const char *frame)
+void bh_page_plot(bh_page *page, const char *name, const char *description, bh_slide slide)
 {
     struct bh_section *section = add(page, PLOT, description);
     if (section) {
         section->name = bh_format(page->arena, "%s", name);
-        section->frame = frame ? bh_format(page->arena, "%s", frame) : NULL;
+        section->slide = slide;
+        section->slide.label = slide.label ? bh_format(page->arena, "%s", slide.label) : NULL;
     }
 }
 
@@ -110,26 +120,27 @@ static void put_base64(FILE *out, FILE *in)
 }
 
 /* The plot goes in as an image, so that nothing in the SVG can act on the page. */
-static void put_plot(const bh_page *page, const struct bh_section *s, bool opens_slider, FILE *out)
+static void put_plot(const bh_page *page, const struct bh_section *s, FILE *out)
 {
     const char *path = bh_format(page->arena, "%s/plots/%s.svg", page->folder->staging, s->name);
     FILE *picture = path ? fopen(path, "rbe") : NULL;
-    if (opens_slider)
+    if (s->slide.label && s->slide.first)
         fputs("<figure class=\"slider\"><label>Time <input type=\"range\" min=\"0\" "
               "value=\"0\"><output></output></label>\n",
               out);
-    else if (!s->frame)
+    else if (!s->slide.label)
         fputs("<figure>", out);
-    fputs("<img alt=\"", out);
+    fputs(s->slide.label && !s->slide.shown ? "<img hidden alt=\"" : "<img alt=\"", out);
     bh_put_html(out, s->text);
     fputs("\" data-frame=\"", out);
-    bh_put_html(out, s->frame ? s->frame : "");
+    bh_put_html(out, s->slide.label ? s->slide.label : "");
     fputs("\" src=\"data:image/svg+xml;base64,", out);
     if (picture) {
         put_base64(out, picture);
         fclose(picture);
     }
-    fputs(s->frame && s->next && s->next->frame ? "\">\n" : "\"></figure>\n", out);
+    bool slider_goes_on = s->next && s->next->slide.label && !s->next->slide.first;
+    fputs(slider_goes_on ? "\">\n" : "\"></figure>\n", out);
 }
 
 static void put_element(FILE *out, const char *tag, const char *attributes, const char *text)
@@ -154,7 +165,7 @@ bh_status bh_page_close(bh_page *page, const char *file, bh_warnings *warnings, 
     BH_TRY(bh_file_open(page->folder, file, &html, error));
     fprintf(html.stream,
             "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">\n"
-            "<meta name=\"viewport\" content=\"width=device-width\"><style>%s</style>\n",
+            "<meta name=\"viewport\" content=\"width=device-width,initial-scale=1\"><style>%s</style>\n",
             style);
     put_element(html.stream, "title", "", page->title);
     fputs("</head><body>\n", html.stream);
@@ -163,11 +174,11 @@ bh_status bh_page_close(bh_page *page, const char *file, bh_warnings *warnings, 
         bh_warn(warnings, "%s", notice);
         put_element(html.stream, "p", " class=\"warning\"", notice);
     }
-    for (const struct bh_section *s = page->first, *before = NULL; s; before = s, s = s->next)
+    for (const struct bh_section *s = page->first; s; s = s->next)
         if (s->kind != PLOT)
             put_element(html.stream, tags[s->kind], s->kind == WARNING ? " class=\"warning\"" : "", s->text);
         else if (!trouble)
-            put_plot(page, s, s->frame && !(before && before->frame), html.stream);
+            put_plot(page, s, html.stream);
     fprintf(html.stream, "<script>%s</script>\n</body></html>\n", script);
     BH_TRY(bh_file_close(&html, error));
     return bh_arena_status(page->arena, error);

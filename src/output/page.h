@@ -27,8 +27,15 @@ void bh_page_listing(bh_page *page, const char *text);
 /* Adds each warning in a box of its own. */
 void bh_page_warnings(bh_page *page, const bh_warnings *warnings);
 
-/* Adds the picture that plots/NAME.gp draws. Successive plots with a `frame` label share one place and a slider. */
-void bh_page_plot(bh_page *page, const char *name, const char *description, const char *frame);
+/* A picture's place on a slider. */
+typedef struct {
+    const char *label; /* NULL if the picture stands alone */
+    bool first;        /* it starts a new slider */
+    bool shown;        /* the slider opens at this picture */
+} bh_slide;
+
+/* Adds the picture that plots/NAME.gp draws. The successive pictures of a slider share one place. */
+void bh_page_plot(bh_page *page, const char *name, const char *description, bh_slide slide);
 
 /* Draws the plots and writes the page. Without gnuplot it is written all the same, and a warning says what it lacks. */
 bh_status bh_page_close(bh_page *page, const char *file, bh_warnings *warnings, bh_error *error);

@@ -71,6 +71,7 @@ bh_status bh_write_report(bh_observers *writers, const bh_result *result, const 
     *writer = (report_writer){.frames = {.write = take_frame, .close = compose, .folder = folder},
                               .page = {writers->arena, folder, *scenario->title ? scenario->title : "bioheat run"},
                               .gallery = {&writer->page, result}};
+    BH_TRY(bh_gallery_watch(&writer->gallery, writers, error));
     bh_numbers times = {bh_gallery_times(&scenario->time, writer->frame_times), writer->frame_times};
     return bh_frame_writer_start(&writer->frames, writers, &result->fields, &times, error);
 }

@@ -1,234 +1,228 @@
-/* Fields are sampled on the lattice of a view as the run goes, and drawn at its end, when the range of colors that all
- * frames share is known. Doses span many decades, so they are interpolated and drawn as logarithms. */
+/* All frames share one range of colors and one close-up, and every picture has the outlines of the whole run. Doses
+ * span many decades, so they are interpolated and drawn as logarithms. */
 #include "output/report_fields.h"
 
+#include "base/vector.h"
 #include "output/extracts.h"
 
 #include <math.h>
 
-enum { SECTION, PLAN };
+/* A close-up takes the place of the whole domain if it spans less than this share of an axis. One that enlarges less
+ * is not worth a second picture. */
+static const double CLOSE_UP_SHARE = 0.5;
 
-/* So many frames are spread over a run that has fewer than two output times after its start. */
-enum { EVEN_FRAMES = 8 };
+/* Colors that stand out from both the reds and the blues of a map. */
+#define LESION_COLOR "#000000"
+#define DAMAGE_COLOR "#7B3294"
 
-/* A uniform field still needs a range of colors, and rounding errors should not fill it. */
-static const double LEAST_RANGE = 1e-4;
+/* The outlines of a run: the lesion and the damage, as far as there are any, and then the isotherms. */
+typedef struct {
+    bh_outline *items;
+    int count;
+} outline_list;
 
-/* A slice moves to the hottest point once it misses this share of the range. A smaller share would follow the point
- * more closely, but make the picture jump more often. */
-static const double MISSED_SHARE = 0.1;
-
-/* The margin on each side of a lesion is its width over this. A wider one shows more context and less detail. */
-static const double WIDTHS_PER_MARGIN = 3;
-
-static int film_count(const bh_scenario *scenario)
+static bh_status add_dose(const bh_gallery *gallery, bh_outline outline, outline_list *list, bh_error *error)
 {
-    return scenario->dimensions == 3 ? 2 : 1;
-}
-
-/* The last axis of a cylinder and the first of a plane run across the page. A box is cut in the plane of y and z for a
- * section, and of x and y for a plan. */
-static bh_status open_view(const bh_gallery *gallery, const char *name, int orientation, const bh_range *box,
-                           const double through[BH_AXES], bh_view *view, bh_error *error)
-{
-    const bh_problem *problem = &gallery->result->problem;
-    const bh_scenario *scenario = problem->scenario;
-    int first = bh_axis_across(scenario, -1), second = bh_axis_across(scenario, first);
-    int across = first, up = second;
-    if (scenario->dimensions == 1) {
-        up = -1;
-    } else if (scenario->dimensions == 2 && scenario->grid.coordinates == BH_CYLINDRICAL) {
-        across = second;
-        up = first;
-    } else if (scenario->dimensions == 3) {
-        across = orientation == PLAN ? 0 : 1;
-        up = across + 1;
-    }
-    return bh_view_create(gallery->page, scenario, bh_final_space(problem), name, across, up, box, through, view,
-                          error);
-}
-
-static void whole_grid(const bh_scenario *scenario, bh_range box[BH_AXES])
-{
-    for (int axis = 0; axis < BH_AXES; axis++)
-        box[axis] = (bh_range){true, bh_axis_end(scenario, axis, 0), bh_axis_end(scenario, axis, 1)};
-}
-
-/* An axis that spans the values of `count` pictures, each of the size of this view. */
-static bh_plot_axis range_of(const char *label, const bh_view *view, double *const *pictures, int count)
-{
-    bh_plot_axis range = {label, .low = INFINITY, .high = -INFINITY};
-    int size = bh_size(view->lattice.shape);
-    for (int frame = 0; frame < count; frame++)
-        for (int i = 0; i < size; i++) {
-            range.low = fmin(range.low, pictures[frame][i]);
-            range.high = fmax(range.high, pictures[frame][i]);
-        }
-    range.high = fmax(range.high, range.low + LEAST_RANGE);
-    return range;
-}
-
-static const char *frame_name(bh_arena *arena, int orientation, int index)
-{
-    return bh_format(arena, "%s-%02d", orientation == PLAN ? "plan" : "temperature", index);
-}
-
-int bh_gallery_times(const bh_time *time, double times[BH_MOST_FRAMES])
-{
-    if (time->end == 0)
-        return 0;
-    int first = time->outputs.count > 0 && time->outputs.items[0] == 0 ? 1 : 0;
-    int given = time->outputs.count - first;
-    if (given < 2) {
-        for (int i = 0; i < EVEN_FRAMES; i++)
-            times[i] = time->end * (i + 1) / EVEN_FRAMES;
-        return EVEN_FRAMES;
-    }
-
-    /* The output times after the start are thinned evenly, so that the last one stays. */
-    int count = bh_min(given, BH_MOST_FRAMES);
-    for (int i = 0; i < count; i++)
-        times[i] = time->outputs.items[first + (i + 1) * given / count - 1];
-    return count;
-}
-
-/* A frame keeps the view of the one before, unless that is a slice which misses too much of the hottest point. */
-static bh_status take_picture(bh_gallery *gallery, int orientation, int index, const double *temperature,
-                              const bh_peak *hottest, bh_error *error)
-{
-    const bh_scenario *scenario = gallery->result->problem.scenario;
-    bh_page *page = gallery->page;
-    bh_film *film = &gallery->films[orientation];
-    bh_view *view = &film->views[index];
-    double **picture = &film->pictures[index];
-    if (index > 0) {
-        *view = film->views[index - 1];
-        BH_TRY(bh_view_sample(page, view, temperature, picture, error));
-        bh_plot_axis seen = range_of(NULL, view, picture, 1);
-        double missed = hottest->temperature - seen.high;
-        if (scenario->dimensions < 3 || missed < MISSED_SHARE * (hottest->temperature - seen.low))
-            return BIOHEAT_OK;
-    }
-    bh_range box[BH_AXES];
-    whole_grid(scenario, box);
-    const char *name = frame_name(page->arena, orientation, index);
-    BH_TRY(bh_arena_status(page->arena, error));
-    BH_TRY(open_view(gallery, name, orientation, box, hottest->x, view, error));
-    return bh_view_sample(page, view, temperature, picture, error);
-}
-
-bh_status bh_gallery_take(bh_gallery *gallery, const bh_frame *frame, bh_error *error)
-{
-    const bh_problem *problem = &gallery->result->problem;
-    bh_peak hottest = bh_field_maximum(bh_final_space(problem), frame->temperature);
-    int index = gallery->frame_count++;
-    gallery->times[index] = frame->t;
-    for (int orientation = 0; orientation < film_count(problem->scenario); orientation++)
-        BH_TRY(take_picture(gallery, orientation, index, frame->temperature, &hottest, error));
+    int count = bh_final_space(&gallery->result->problem)->count;
+    if (!outline.field)
+        return BIOHEAT_OK;
+    double *logarithm = BH_NEW(gallery->page->arena, double, count);
+    BH_TRY(bh_arena_status(gallery->page->arena, error));
+    for (int node = 0; node < count; node++)
+        logarithm[node] = log10(fmax(outline.field[node], BH_LEAST_DOSE));
+    list->items[list->count++] = (bh_outline){outline.label, outline.color, logarithm, log10(outline.level)};
     return BIOHEAT_OK;
 }
 
-static bh_status show_film(const bh_gallery *gallery, int orientation, bh_error *error)
-{
-    bh_page *page = gallery->page;
-    const bh_film *film = &gallery->films[orientation];
-    bool is_time = gallery->result->problem.system->clock.is_time;
-    bh_plot_axis color = range_of(BH_CELSIUS_LABEL, &film->views[0], film->pictures, gallery->frame_count);
-    bh_page_heading(page, orientation == PLAN ? "Temperature across the depth" : "Temperature");
-    for (int index = 0; index < gallery->frame_count; index++) {
-        const char *when = bh_format(page->arena, "t = %.6g s", gallery->times[index]);
-        bh_map map = {.name = frame_name(page->arena, orientation, index),
-                      .title = is_time ? when : "Steady state",
-                      .frame = gallery->frame_count > 1 ? when : NULL,
-                      .color = color,
-                      .values = film->pictures[index]};
-        BH_TRY(bh_arena_status(page->arena, error));
-        BH_TRY(bh_view_show(page, &film->views[index], map, error));
-    }
-    return BIOHEAT_OK;
-}
-
-bh_status bh_show_temperatures(const bh_gallery *gallery, bh_error *error)
+static bh_status list_outlines(const bh_gallery *gallery, outline_list *list, bh_error *error)
 {
     const bh_result *result = gallery->result;
-    for (int orientation = 0; orientation < film_count(result->problem.scenario); orientation++)
-        BH_TRY(show_film(gallery, orientation, error));
-
-    const double *blood = bh_snapshot_values(&result->fields, BH_PORE_FIELD);
-    if (!blood)
-        return BIOHEAT_OK;
-    const bh_view *last = &gallery->films[SECTION].views[gallery->frame_count - 1];
-    double *picture = NULL;
-    BH_TRY(bh_view_sample(gallery->page, last, blood, &picture, error));
-    bh_map map = {.name = "blood",
-                  .title =
-                      result->problem.system->clock.is_time ? "Blood in the pores, at the end" : "Blood in the pores",
-                  .color = range_of(BH_CELSIUS_LABEL, last, &picture, 1),
-                  .values = picture};
-    return bh_view_show(gallery->page, last, map, error);
+    const bh_scenario *scenario = result->problem.scenario;
+    bh_arena *arena = gallery->page->arena;
+    *list = (outline_list){BH_NEW(arena, bh_outline, 2)};
+    BH_TRY(bh_arena_status(arena, error));
+    bh_outline lesion = {"final lesion", LESION_COLOR, result->dose.cem43, scenario->dose.cem43_threshold};
+    bh_outline damage = {"final damage", DAMAGE_COLOR, result->dose.arrhenius, scenario->dose.damage_threshold};
+    BH_TRY(add_dose(gallery, lesion, list, error));
+    BH_TRY(add_dose(gallery, damage, list, error));
+    return bh_arena_status(arena, error);
 }
 
-/* Shrinks the box to the nodes that reach the level, their neighbors and a margin. Returns whether there are any; if
- * not, the box stays as it is. */
-static bool zoom_on_lesion(const bh_space *space, const double *field, double level, bh_range box[BH_AXES])
+/* The close-up holds the heated part and all outlines. */
+static void frame_close_up(bh_gallery *gallery, const outline_list *outlines)
 {
-    double low[] = {INFINITY, INFINITY, INFINITY}, high[] = {-INFINITY, -INFINITY, -INFINITY};
-    BH_EACH_INDEX (i, space->shape)
-        if (field[i.flat] >= level)
-            for (int axis = 0; axis < BH_AXES; axis++) {
-                const double *nodes = space->axes[axis].nodes;
-                low[axis] = fmin(low[axis], nodes[bh_max(i.at[axis] - 1, 0)]);
-                high[axis] = fmax(high[axis], nodes[bh_min(i.at[axis] + 1, space->shape[axis] - 1)]);
-            }
-    if (low[0] > high[0])
-        return false;
-    for (int axis = 0; axis < BH_AXES; axis++) {
-        double margin = (high[axis] - low[axis]) / WIDTHS_PER_MARGIN;
-        box[axis].low = fmax(box[axis].low, low[axis] - margin);
-        box[axis].high = fmin(box[axis].high, high[axis] + margin);
+    const bh_view whole = bh_gallery_view(gallery, BH_SECTION, gallery->stills[0].through);
+    bh_view view = whole;
+    bh_zoom_on_change(gallery, &view);
+    for (int axis = 0; axis < BH_AXES; axis++)
+        gallery->close_up[axis] = view.box[axis];
+    for (int i = 0; i < outlines->count; i++) {
+        view = whole;
+        if (!bh_zoom_on_outline(&outlines->items[i], &view))
+            continue;
+        for (int axis = 0; axis < BH_AXES; axis++) {
+            bh_range *range = &gallery->close_up[axis];
+            range->low = fmin(range->low, view.box[axis].low);
+            range->high = fmax(range->high, view.box[axis].high);
+        }
     }
-    return true;
 }
 
-/* A section through the largest dose, with a contour at the threshold. The map brings its name, its title and the
- * label of its colors. */
-static bh_status show_dose(const bh_gallery *gallery, bh_map map, const double *dose, double threshold, bh_error *error)
+static bool is_close_up(const bh_view *view, const bh_view *whole)
+{
+    for (int axis = 0; axis < BH_AXES; axis++) {
+        const bh_range *part = &view->box[axis], *all = &whole->box[axis];
+        if ((axis == view->across || axis == view->up) &&
+            part->high - part->low < CLOSE_UP_SHARE * (all->high - all->low))
+            return true;
+    }
+    return false;
+}
+
+/* The view that a film has of a still. Returns whether that is a close-up. */
+static bool view_of_still(const bh_gallery *gallery, int film, const bh_still *still, bh_view *view)
+{
+    bh_view whole = bh_gallery_view(gallery, film, still->through);
+    *view = whole;
+    for (int axis = 0; axis < BH_AXES; axis++)
+        view->box[axis] = gallery->close_up[axis];
+    if (is_close_up(view, &whole))
+        return true;
+    *view = whole;
+    return false;
+}
+
+static const char *title_of(const bh_gallery *gallery, const bh_still *still)
+{
+    const bh_problem *problem = &gallery->result->problem;
+    if (problem->system->clock.is_time)
+        return bh_format(gallery->page->arena, "t = %.6g s", still->t);
+    return problem->scenario->march_axis >= 0 ? "Marched along the flow" : "Steady state";
+}
+
+/* `field` is scratch here and below. The picture brings what all frames share. */
+static bh_status show_film(const bh_gallery *gallery, int film, bh_picture picture, double *field, bh_error *error)
+{
+    bh_arena *arena = gallery->page->arena;
+    for (int index = 0; index < gallery->count; index++) {
+        const bh_still *still = &gallery->stills[index];
+        picture.name = bh_format(arena, "%s-%02d", film == BH_PLAN ? "plan" : "temperature", index);
+        picture.title = title_of(gallery, still);
+        picture.slide = (bh_slide){gallery->count > 1 ? picture.title : NULL, index == 0, index == gallery->opening};
+        if (picture.slide.label && picture.slide.shown)
+            picture.slide.label = bh_format(arena, "%.6g s, %s", still->t, gallery->cooled ? "coldest" : "hottest");
+        else if (picture.slide.label)
+            picture.slide.label = bh_format(arena, "%.6g s", still->t);
+        BH_TRY(bh_arena_status(arena, error));
+        bh_view view;
+        view_of_still(gallery, film, still, &view);
+        bh_gallery_restore(gallery, film, still, field);
+        BH_TRY(bh_view_show(gallery->page, &view, &picture, error));
+    }
+    return BIOHEAT_OK;
+}
+
+/* If the film is a close-up, shows where it lies in the whole domain, at the moment at which the slider opens. */
+static bh_status show_whole(const bh_gallery *gallery, int film, bh_picture picture, double *field, bh_error *error)
+{
+    const bh_still *still = &gallery->stills[gallery->opening];
+    bh_view part, whole = bh_gallery_view(gallery, film, still->through);
+    if (!view_of_still(gallery, film, still, &part))
+        return BIOHEAT_OK;
+    const char *when = title_of(gallery, still);
+    picture.name = film == BH_PLAN ? "plan-whole" : "temperature-whole";
+    picture.title = bh_format(gallery->page->arena, "%s, whole domain", when ? when : "");
+    picture.inset = part.box;
+    BH_TRY(bh_arena_status(gallery->page->arena, error));
+    bh_gallery_restore(gallery, film, still, field);
+    return bh_view_show(gallery->page, &whole, &picture, error);
+}
+
+/* The range of all stills at their nodes, and between those in the pictures at which the sliders open. */
+static bh_status find_range(const bh_gallery *gallery, double *field, bh_plot_axis *range, bh_error *error)
+{
+    *range = (bh_plot_axis){BH_CELSIUS_LABEL, .low = INFINITY, .high = -INFINITY};
+    for (const bh_still *still = gallery->stills; still < gallery->stills + gallery->count; still++) {
+        range->low = fmin(range->low, still->low);
+        range->high = fmax(range->high, still->high);
+    }
+    bh_view view;
+    view_of_still(gallery, BH_SECTION, &gallery->stills[gallery->opening], &view);
+    bh_gallery_restore(gallery, BH_SECTION, &gallery->stills[gallery->opening], field);
+    return bh_view_range(&view, field, range, error);
+}
+
+static bh_status show_pores(const bh_gallery *gallery, bh_error *error)
+{
+    const bh_result *result = gallery->result;
+    bool is_time = result->problem.system->clock.is_time;
+    bh_picture picture = {.name = "blood",
+                          .title = is_time ? "Blood in the pores, at the end" : "Blood in the pores",
+                          .field = bh_snapshot_values(&result->fields, BH_PORE_FIELD),
+                          .color = {BH_CELSIUS_LABEL},
+                          .neutral = gallery->rest};
+    bh_view view = bh_gallery_view(gallery, BH_SECTION, gallery->stills[gallery->count - 1].through);
+    return picture.field ? bh_view_show(gallery->page, &view, &picture, error) : BIOHEAT_OK;
+}
+
+bh_status bh_show_temperatures(bh_gallery *gallery, bh_error *error)
 {
     bh_page *page = gallery->page;
-    const bh_problem *problem = &gallery->result->problem;
-    const bh_space *space = bh_final_space(problem);
-    double *logarithm = BH_NEW(page->arena, double, space->count);
-    const char *contour = bh_format(page->arena, "threshold, %g", threshold);
-    BH_TRY(bh_arena_status(page->arena, error));
-    for (int node = 0; node < space->count; node++)
-        logarithm[node] = log10(fmax(dose[node], BH_LEAST_DOSE));
-    map.level = log10(threshold);
+    outline_list outlines;
+    double *field = BH_NEW(page->arena, double, bh_final_space(&gallery->result->problem)->count);
+    BH_TRY(list_outlines(gallery, &outlines, error));
+    BH_TRY(bh_gallery_close(gallery, error));
+    frame_close_up(gallery, &outlines);
+    bh_picture picture = {
+        .field = field, .neutral = gallery->rest, .outlines = outlines.items, .outline_count = outlines.count};
+    BH_TRY(find_range(gallery, field, &picture.color, error));
 
-    bh_range box[BH_AXES];
-    whole_grid(problem->scenario, box);
-    if (!zoom_on_lesion(space, logarithm, map.level, box))
-        bh_page_paragraph(page, bh_format(page->arena, "%s stays below %g at every node.", map.title, threshold));
+    int films = bh_gallery_films(gallery);
+    bh_page_heading(page, "Temperature");
+    if (films > 1)
+        bh_page_paragraph(page,
+                          "Each slice goes through the hottest point of its moment, or the coldest if the tissue is "
+                          "being cooled.");
+    for (int film = 0; film < films; film++)
+        BH_TRY(show_film(gallery, film, picture, field, error));
+    for (int film = 0; film < films; film++)
+        BH_TRY(show_whole(gallery, film, picture, field, error));
+    return show_pores(gallery, error);
+}
 
-    bh_view view;
-    double *picture = NULL;
-    BH_TRY(open_view(gallery, map.name, SECTION, box, bh_field_maximum(space, logarithm).x, &view, error));
-    BH_TRY(bh_view_sample(page, &view, logarithm, &picture, error));
-    map.values = picture;
-    map.color = range_of(map.color.label, &view, &picture, 1);
-    if (map.color.low < map.level && map.level < map.color.high)
-        map.contour = contour;
-    return bh_view_show(page, &view, map, error);
+/* A section through the largest dose, close up on where it reaches its threshold. */
+static bh_status show_dose(const bh_gallery *gallery, bh_picture picture, const bh_outline *dose, bh_error *error)
+{
+    bh_page *page = gallery->page;
+    bh_peak largest = bh_field_maximum(bh_final_space(&gallery->result->problem), dose->field);
+    bh_view view = bh_gallery_view(gallery, BH_SECTION, largest.x);
+    if (!bh_zoom_on_outline(dose, &view)) {
+        bh_page_paragraph(
+            page, bh_format(page->arena, "%s stays below %g at every node.", picture.title, pow(10, dose->level)));
+        view_of_still(gallery, BH_SECTION, &gallery->stills[gallery->opening], &view);
+        bh_copy(BH_AXES, largest.x, view.through);
+    }
+
+    /* The colors start at the threshold or below it, so that no part of a lesion is drawn pale. */
+    picture.field = dose->field;
+    picture.color.low = dose->level;
+    picture.color.high = -INFINITY;
+    BH_TRY(bh_view_range(&view, dose->field, &picture.color, error));
+    return bh_view_show(page, &view, &picture, error);
 }
 
 bh_status bh_show_lesions(const bh_gallery *gallery, bh_error *error)
 {
-    const bh_scenario *scenario = gallery->result->problem.scenario;
-    const bh_dose_record *record = &gallery->result->dose;
-    const bh_map dose = {"dose", "Thermal dose", .color.label = "log10 of CEM43 (min)"};
-    const bh_map damage = {"damage", "Arrhenius damage", .color.label = "log10 of damage"};
+    bh_picture pictures[] = {{"dose", "Thermal dose", .color.label = "log10 of CEM43 (min)"},
+                             {"damage", "Arrhenius damage", .color.label = "log10 of damage"}};
+    outline_list outlines;
+    BH_TRY(list_outlines(gallery, &outlines, error));
     bh_page_heading(gallery->page, "Lesion");
-    BH_TRY(show_dose(gallery, dose, record->cem43, scenario->dose.cem43_threshold, error));
-    if (!record->arrhenius)
-        return BIOHEAT_OK;
-    return show_dose(gallery, damage, record->arrhenius, scenario->dose.damage_threshold, error);
+    for (int i = 0; i < (gallery->result->dose.arrhenius ? 2 : 1); i++) {
+        pictures[i].neutral = -INFINITY;
+        pictures[i].outlines = outlines.items;
+        pictures[i].outline_count = outlines.count;
+        BH_TRY(show_dose(gallery, pictures[i], &outlines.items[i], error));
+    }
+    return BIOHEAT_OK;
 }

@@ -1,21 +1,27 @@
-/* A view is a regular lattice, on which the space interpolates a field at the order of its scheme. The borders between
- * regions are found from the tiles, and drawn over the picture. */
+/* A field is sampled on a regular lattice, on which the space interpolates it at the order of its scheme. The borders
+ * between regions are found from the tiles, and other outlines from samples on the same lattice. */
 #include "output/views.h"
+
+#include "base/text.h"
+#include "output/contours.h"
 
 #include <math.h>
 
-/* Finer lattices would show more detail, but each frame would take more time and memory. */
-enum { PROFILE_POINTS = 600, MAP_COLUMNS = 300, MAP_ROWS = 120 };
+/* Finer lattices would show more detail, but each frame would take more time and make the page larger. */
+enum { PROFILE_POINTS = 600 };
+static const double PIXELS_PER_POINT = 1.75;
 
 /* A profile marks no more borders than this, since they would hide its curve. */
 enum { MOST_BORDERS = 12 };
 
+#define BORDER_COLOR "#333333"
+#define INSET_COLOR "#0072B2"
+
 /* An axis that is longer than this, in meters, is shown in that unit, which keeps the numbers at its ticks short. */
 static const double SHOWN_IN_METERS = 2, SHOWN_IN_MILLIMETERS = 3e-4;
 
-bh_plot_axis bh_length_axis(bh_arena *arena, const bh_scenario *scenario, int axis)
+static bh_plot_axis axis_for_length(bh_arena *arena, const char *name, double length)
 {
-    double length = bh_axis_end(scenario, axis, 1) - bh_axis_end(scenario, axis, 0);
     const char *unit = "\u00b5m";
     double factor = 1e6;
     if (length > SHOWN_IN_METERS) {
@@ -25,26 +31,136 @@ bh_plot_axis bh_length_axis(bh_arena *arena, const bh_scenario *scenario, int ax
         unit = "mm";
         factor = 1e3;
     }
-    const char *label = bh_format(arena, "%s (%s)", scenario->axis_names[axis], unit);
+    const char *label = bh_format(arena, "%s (%s)", name, unit);
     return (bh_plot_axis){label ? label : "", factor};
 }
 
-static bh_plot_axis axis_of(const bh_page *page, const bh_view *view, int axis)
+bh_plot_axis bh_length_axis(bh_arena *arena, const bh_scenario *scenario, int axis)
 {
-    bh_plot_axis shown = bh_length_axis(page->arena, view->scenario, axis);
-    shown.low = view->lattice.coordinates[axis][0];
-    shown.high = view->lattice.coordinates[axis][view->lattice.shape[axis] - 1];
+    double length = bh_axis_end(scenario, axis, 1) - bh_axis_end(scenario, axis, 0);
+    return axis_for_length(arena, scenario->axis_names[axis], length);
+}
+
+/* The work on one picture. */
+typedef struct {
+    bh_arena *arena;
+    const bh_view *view;
+    bh_lattice lattice;
+    bh_map map;
+    bh_curve *curves;
+} drawing;
+
+static double extent(const bh_view *view, int axis)
+{
+    return view->box[axis].high - view->box[axis].low;
+}
+
+static bh_plot_axis axis_of(const drawing *d, int axis)
+{
+    const bh_view *view = d->view;
+    bh_plot_axis shown = axis_for_length(d->arena, view->scenario->axis_names[axis], extent(view, axis));
+    shown.low = view->box[axis].low;
+    shown.high = view->box[axis].high;
     return shown;
 }
 
+static bh_status spread_lattice(drawing *d, bh_error *error)
+{
+    const bh_view *view = d->view;
+    d->map.columns = PROFILE_POINTS;
+    d->map.rows = 1;
+    d->lattice = (bh_lattice){{1, 1, 1}, {&view->through[0], &view->through[1], &view->through[2]}};
+    if (view->up >= 0) {
+        bh_map_size size = bh_size_of_map(extent(view, view->across), extent(view, view->up));
+        d->map.columns = 1 + (int)ceil(size.width / PIXELS_PER_POINT);
+        d->map.rows = 1 + (int)ceil(size.height / PIXELS_PER_POINT);
+    }
+    for (int axis = 0; axis < BH_AXES; axis++)
+        if (axis == view->across || axis == view->up) {
+            int count = d->lattice.shape[axis] = axis == view->across ? d->map.columns : d->map.rows;
+            d->lattice.coordinates[axis] = bh_spread(d->arena, view->box[axis].low, view->box[axis].high, count);
+        }
+    return bh_arena_status(d->arena, error);
+}
+
+/* The field on the lattice, row by row. */
+static bh_status sample(const drawing *d, const double *field, const double **values, bh_error *error)
+{
+    const bh_view *view = d->view;
+    int columns = d->map.columns, rows = d->map.rows;
+    bool transposed = view->up >= 0 && view->up < view->across;
+    double *sampled = BH_NEW(d->arena, double, rows *columns);
+    double *ordered = transposed ? BH_NEW(d->arena, double, rows *columns) : sampled;
+    BH_TRY(bh_arena_status(d->arena, error));
+    BH_TRY(view->space->ops->sample_lattice(view->space, field, &d->lattice, sampled, error));
+    if (transposed)
+        for (int row = 0; row < rows; row++)
+            for (int column = 0; column < columns; column++)
+                ordered[row * columns + column] = sampled[column * rows + row];
+    *values = ordered;
+    return BIOHEAT_OK;
+}
+
+static void widen(bh_plot_axis *range, const bh_map *map)
+{
+    for (int i = 0; i < map->rows * map->columns; i++) {
+        range->low = fmin(range->low, map->values[i]);
+        range->high = fmax(range->high, map->values[i]);
+    }
+    range->high = fmax(range->high, range->low + BH_LEAST_RANGE);
+}
+
+static bh_status start_drawing(drawing *d, const double *field, bh_error *error)
+{
+    BH_TRY(spread_lattice(d, error));
+    return sample(d, field, &d->map.values, error);
+}
+
+bh_status bh_view_range(const bh_view *view, const double *field, bh_plot_axis *range, bh_error *error)
+{
+    bh_arena scratch = {0};
+    drawing d = {&scratch, view};
+    bh_status status = start_drawing(&d, field, error);
+    if (status == BIOHEAT_OK)
+        widen(range, &d.map);
+    bh_arena_release(&scratch);
+    return status;
+}
+
+static void add_curve(drawing *d, const bh_segments *segments, const char *label, const char *color, bh_stroke stroke)
+{
+    if (segments->count > 0)
+        d->curves[d->map.chart.curve_count++] =
+            (bh_curve){label, segments->points, segments->points + 1, segments->count, 2, stroke, color};
+}
+
+/* Adds what the view shows of a line on which the coordinate on one of its axes is `place`, and the other runs from
+ * `low` to `high`. In a profile, that line is vertical and spans all values. */
+static void add_line(const drawing *d, bh_segments *segments, int axis, double place, double low, double high)
+{
+    const bh_view *view = d->view;
+    if (place < view->box[axis].low || place > view->box[axis].high)
+        return;
+    if (view->up < 0) {
+        bh_add_segment(segments, place, d->map.color.low, place, d->map.color.high);
+        return;
+    }
+    const bh_range *along = &view->box[axis == view->across ? view->up : view->across];
+    low = fmax(low, along->low);
+    high = fmin(high, along->high);
+    if (low < high && axis == view->across)
+        bh_add_segment(segments, place, low, place, high);
+    else if (low < high)
+        bh_add_segment(segments, low, place, high, place);
+}
+
 /* Whether the tile is cut by the picture's plane, and borders on another region at its low end on this axis. */
-static bool has_outline(const bh_view *view, const bh_tile *tile, int axis)
+static bool has_border(const bh_view *view, const bh_tile *tile, int axis)
 {
     const bh_space *space = view->space;
-    int normal = BH_AXES - view->across - view->up; /* the three axes add up to 0 + 1 + 2 */
     double x[BH_AXES];
     for (int a = 0; a < BH_AXES; a++)
-        x[a] = a == normal ? *view->lattice.coordinates[a] : (tile->low[a] + tile->high[a]) / 2;
+        x[a] = a == view->across || a == view->up ? (tile->low[a] + tile->high[a]) / 2 : view->through[a];
     if (tile->origin[axis] == 0 || space->ops->tile_at(space, x) != tile)
         return false;
     x[axis] = (space->axes[axis].nodes[tile->origin[axis] - 1] + tile->low[axis]) / 2;
@@ -52,120 +168,107 @@ static bool has_outline(const bh_view *view, const bh_tile *tile, int axis)
     return neighbor && neighbor->region != tile->region;
 }
 
-/* The sides of the tiles in the picture's plane at which the region changes, as line segments for gnuplot. */
-static bh_status write_outlines(const bh_page *page, const bh_view *view, bh_error *error)
+static void add_borders(drawing *d)
 {
+    const bh_view *view = d->view;
     const bh_space *space = view->space;
-    int across = view->across, up = view->up;
-    double x_factor = axis_of(page, view, across).factor, y_factor = axis_of(page, view, up).factor;
-    const char *path = bh_format(page->arena, "plots/%s", view->outlines);
-    bh_file file;
-    BH_TRY(bh_arena_status(page->arena, error));
-    BH_TRY(bh_file_open(page->folder, path, &file, error));
-    fputs("NaN NaN\n\n", file.stream); /* gnuplot refuses an empty file */
+    int across = view->across, up = bh_max(view->up, 0), borders = 0;
+    bh_segments segments = {d->arena};
     for (const bh_tile *tile = space->tiles; tile < space->tiles + space->tile_count; tile++) {
-        double left = x_factor * tile->low[across], bottom = y_factor * tile->low[up];
-        if (has_outline(view, tile, across))
-            fprintf(file.stream, "%.8g %.8g\n%.8g %.8g\n\n", left, bottom, left, y_factor * tile->high[up]);
-        if (has_outline(view, tile, up))
-            fprintf(file.stream, "%.8g %.8g\n%.8g %.8g\n\n", left, bottom, x_factor * tile->high[across], bottom);
+        if (has_border(view, tile, across) && (view->up >= 0 || borders++ < MOST_BORDERS))
+            add_line(d, &segments, across, tile->low[across], tile->low[up], tile->high[up]);
+        if (view->up >= 0 && has_border(view, tile, up))
+            add_line(d, &segments, up, tile->low[up], tile->low[across], tile->high[across]);
     }
-    return bh_file_close(&file, error);
+    add_curve(d, &segments, "regions", BORDER_COLOR, BH_HAIRLINE);
 }
 
-static int points_on(const bh_view *view, int axis)
+static void add_inset(drawing *d, const bh_range *inset)
 {
-    if (axis == view->across)
-        return view->up < 0 ? PROFILE_POINTS : MAP_COLUMNS;
-    return axis == view->up ? MAP_ROWS : 1;
+    const int axes[] = {d->view->across, d->view->up};
+    bh_segments segments = {d->arena};
+    for (int k = 0; k < 2 && axes[k] >= 0; k++) {
+        const bh_range *along = &inset[bh_max(axes[1 - k], 0)];
+        add_line(d, &segments, axes[k], inset[axes[k]].low, along->low, along->high);
+        add_line(d, &segments, axes[k], inset[axes[k]].high, along->low, along->high);
+    }
+    add_curve(d, &segments, "close-up", INSET_COLOR, BH_DASHES);
 }
 
-bh_status bh_view_create(bh_page *page, const bh_scenario *scenario, const bh_space *space, const char *name,
-                         int across, int up, const bh_range *box, const double through[BH_AXES], bh_view *view,
-                         bh_error *error)
+static bh_status add_outline(drawing *d, const bh_outline *outline, bh_error *error)
 {
-    *view = (bh_view){.scenario = scenario, .space = space, .across = across, .up = up, .place = ""};
-    view->outlines = bh_format(page->arena, "%s-outlines.dat", name);
-    for (int axis = 0; axis < BH_AXES; axis++) {
-        int count = points_on(view, axis);
-        view->lattice.shape[axis] = count;
-        view->lattice.coordinates[axis] =
-            bh_spread(page->arena, count > 1 ? box[axis].low : through[axis], box[axis].high, count);
-        if (count == 1 && space->axes[axis].active)
-            view->place = bh_format(page->arena, ", %s = %.3g mm", scenario->axis_names[axis], 1e3 * through[axis]);
+    const bh_view *view = d->view;
+    const double ends[] = {d->map.color.low, d->map.color.high};
+    bh_raster raster = {d->map.columns, d->map.rows, d->lattice.coordinates[view->across]};
+    bh_segments segments = {d->arena};
+    BH_TRY(sample(d, outline->field, &raster.values, error));
+    if (view->up >= 0) {
+        raster.y = d->lattice.coordinates[view->up];
+        bh_trace_contour(&raster, outline->level, &segments);
+    } else {
+        for (int i = 1; i < raster.columns; i++) {
+            double before = raster.values[i - 1] - outline->level, after = raster.values[i] - outline->level;
+            if ((before >= 0) == (after >= 0))
+                continue;
+            double x = raster.x[i - 1] + before / (before - after) * (raster.x[i] - raster.x[i - 1]);
+            bh_add_segment(&segments, x, ends[0], x, ends[1]);
+        }
     }
-    BH_TRY(bh_arena_status(page->arena, error));
-    return up < 0 ? BIOHEAT_OK : write_outlines(page, view, error);
-}
-
-bh_status bh_view_sample(const bh_page *page, const bh_view *view, const double *field, double **values,
-                         bh_error *error)
-{
-    int count = bh_size(view->lattice.shape), columns = view->lattice.shape[view->across];
-    bool transposed = view->up >= 0 && view->up < view->across;
-    double *sampled = BH_NEW(page->arena, double, count);
-    *values = transposed ? BH_NEW(page->arena, double, count) : sampled;
-    BH_TRY(bh_arena_status(page->arena, error));
-    BH_TRY(view->space->ops->sample_lattice(view->space, field, &view->lattice, sampled, error));
-    if (transposed) {
-        int rows = count / columns;
-        for (int row = 0; row < rows; row++)
-            for (int column = 0; column < columns; column++)
-                (*values)[row * columns + column] = sampled[column * rows + row];
-    }
+    add_curve(d, &segments, outline->label, outline->color, view->up >= 0 ? BH_LINE : BH_DASHES);
     return BIOHEAT_OK;
 }
 
-/* Each border is a vertical stroke of three points: its foot, its head, and a NaN that lifts the pen. */
-typedef struct {
-    double x[3 * MOST_BORDERS], y[3 * MOST_BORDERS];
-    int count;
-} border_strokes;
-
-static border_strokes find_borders(const bh_view *view, double low, double high)
+/* The title goes on to say where a slice lies, and whether a map is not to scale. */
+static const char *full_title(const drawing *d, const char *title)
 {
-    const bh_tile *tiles = view->space->tiles;
-    const double heights[] = {low, high, NAN};
-    border_strokes borders = {0};
-    for (int i = 1; i < view->space->tile_count && borders.count < BH_LENGTH(borders.x); i++) {
-        if (tiles[i].region == tiles[i - 1].region)
-            continue;
-        for (int k = 0; k < BH_LENGTH(heights); k++) {
-            borders.x[borders.count] = tiles[i].low[view->across];
-            borders.y[borders.count++] = heights[k];
-        }
+    const bh_view *view = d->view;
+    const char *const *names = view->scenario->axis_names;
+    bh_text text = {d->arena};
+    bh_append(&text, "%s", title);
+    for (int axis = 0; axis < BH_AXES; axis++)
+        if (axis != view->across && axis != view->up && view->space->axes[axis].active)
+            bh_append(&text, ", %s = %.3g mm", names[axis], round(1e9 * view->through[axis]) / 1e6);
+    double stretch = view->up < 0 ? 1 : bh_size_of_map(extent(view, view->across), extent(view, view->up)).stretch;
+    if (stretch != 1)
+        bh_append(&text, " (%s stretched %.0f times)", names[stretch > 1 ? view->up : view->across],
+                  fmax(stretch, 1 / stretch));
+    return bh_text_string(&text);
+}
+
+static bh_status draw(bh_page *page, drawing *d, const bh_picture *picture, bh_error *error)
+{
+    const bh_view *view = d->view;
+    bh_map *map = &d->map;
+    d->curves = BH_NEW(d->arena, bh_curve, picture->outline_count + 3); /* with the profile, borders and inset */
+    BH_TRY(start_drawing(d, picture->field, error));
+    map->chart = (bh_chart){picture->name, full_title(d, picture->title), picture->slide, axis_of(d, view->across),
+                            .curves = d->curves};
+    map->color = picture->color;
+    if (map->color.low == map->color.high) {
+        map->color.low = map->color.high = map->values[0];
+        widen(&map->color, map);
     }
-    return borders;
-}
 
-/* The map's axis of colors becomes the vertical one, and its contour a horizontal line. */
-static bh_status show_profile(bh_page *page, const bh_view *view, const bh_map *map, bh_error *error)
-{
-    const bh_plot_axis x = axis_of(page, view, view->across);
-    const double ends[] = {x.low, x.high}, levels[] = {map->level, map->level};
-    const border_strokes borders = find_borders(view, map->color.low, map->color.high);
-    bh_curve curves[3] = {{NULL, view->lattice.coordinates[view->across], map->values, map->columns}};
-    int shown = 1;
-    if (map->contour)
-        curves[shown++] = (bh_curve){map->contour, ends, levels, BH_LENGTH(ends), .stroke = BH_DASHES};
-    if (borders.count > 0)
-        curves[shown++] = (bh_curve){"regions", borders.x, borders.y, borders.count, .stroke = BH_DASHES};
-    bh_chart chart = {map->name,       map->title,       map->frame,          .x = x,
-                      .y = map->color, .curves = curves, .curve_count = shown};
-    return bh_page_chart(page, &chart, error);
-}
-
-bh_status bh_view_show(bh_page *page, const bh_view *view, bh_map map, bh_error *error)
-{
-    map.title = bh_format(page->arena, "%s%s", map.title, view->place);
-    map.columns = view->lattice.shape[view->across];
-    BH_TRY(bh_arena_status(page->arena, error));
+    /* In a profile, the axis of colors becomes the vertical one. */
+    map->chart.y = view->up < 0 ? map->color : axis_of(d, view->up);
     if (view->up < 0)
-        return show_profile(page, view, &map, error);
-    map.rows = view->lattice.shape[view->up];
-    map.x = axis_of(page, view, view->across);
-    map.y = axis_of(page, view, view->up);
-    map.downward = view->up == 2; /* z is the depth */
-    map.outlines = view->outlines;
-    return bh_page_map(page, &map, error);
+        d->curves[map->chart.curve_count++] =
+            (bh_curve){NULL, d->lattice.coordinates[view->across], map->values, map->columns};
+    add_borders(d);
+    for (int i = 0; i < picture->outline_count; i++)
+        BH_TRY(add_outline(d, &picture->outlines[i], error));
+    if (picture->inset)
+        add_inset(d, picture->inset);
+    BH_TRY(bh_arena_status(d->arena, error));
+    map->neutral = picture->neutral;
+    map->downward = view->up == 2; /* z is the depth */
+    return view->up < 0 ? bh_page_chart(page, &map->chart, error) : bh_page_map(page, map, error);
+}
+
+bh_status bh_view_show(bh_page *page, const bh_view *view, const bh_picture *picture, bh_error *error)
+{
+    bh_arena scratch = {0};
+    bh_status status = draw(page, &(drawing){&scratch, view}, picture, error);
+    bh_arena_release(&scratch);
+    return status;
 }

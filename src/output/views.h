@@ -2,8 +2,7 @@
 #ifndef BH_VIEWS_H
 #define BH_VIEWS_H
 
-#include "output/page.h"
-#include "output/plots.h"
+#include "output/maps.h"
 #include "scenario/scenario.h"
 #include "system/space.h"
 
@@ -13,24 +12,39 @@
 typedef struct {
     const bh_scenario *scenario;
     const bh_space *space;
-    int across, up;       /* the axes of the picture; `up` is -1 for a profile */
-    bh_lattice lattice;   /* its points, with a single one on every other axis */
-    const char *place;    /* of a slice, as ", x = 5 mm" */
-    const char *outlines; /* the data file in plots/ with the borders of the regions */
+    int across, up;          /* the axes of the picture; `up` is -1 for a profile */
+    bh_range box[BH_AXES];   /* what it spans on those */
+    double through[BH_AXES]; /* where it cuts the others */
 } bh_view;
 
-/* Spans the box on the two axes, and cuts the others at `through`. Also writes the outlines of the regions. The
- * view's data live in the page's arena. */
-bh_status bh_view_create(bh_page *page, const bh_scenario *scenario, const bh_space *space, const char *name,
-                         int across, int up, const bh_range *box, const double through[BH_AXES], bh_view *view,
-                         bh_error *error);
+/* The line on which a field has a level. A profile marks the places at which the field crosses it. */
+typedef struct {
+    const char *label, *color;
+    const double *field;
+    double level;
+    bool below; /* it encloses the lower values */
+} bh_outline;
 
-/* The field on the view's lattice, with `across` fastest; in the page's arena. */
-bh_status bh_view_sample(const bh_page *page, const bh_view *view, const double *field, double **values,
-                         bh_error *error);
+typedef struct {
+    const char *name; /* of its files in plots/ */
+    const char *title;
+    bh_slide slide;
+    const double *field;
+    bh_plot_axis color; /* spans the values in the picture unless low and high differ */
+    double neutral;     /* as in bh_map */
+    const bh_outline *outlines;
+    int outline_count;
+    const bh_range *inset; /* a box to mark, of which another picture is a close-up; may be NULL */
+} bh_picture;
 
-/* Completes the map's lattice and axes from the view, and adds it to the page; as a curve if the view is a profile. */
-bh_status bh_view_show(bh_page *page, const bh_view *view, bh_map map, bh_error *error);
+/* A uniform field still needs a range of colors, and rounding errors should not fill it. */
+#define BH_LEAST_RANGE 1e-3
+
+/* Widens the range of an axis to the values that the view shows of a field. */
+bh_status bh_view_range(const bh_view *view, const double *field, bh_plot_axis *range, bh_error *error);
+
+/* Adds the picture to the page, with the borders of the regions. Outlines that it does not meet are left out. */
+bh_status bh_view_show(bh_page *page, const bh_view *view, const bh_picture *picture, bh_error *error);
 
 /* A plot's axis for an axis of the grid, in the unit that suits its length. The label lives in the arena. */
 bh_plot_axis bh_length_axis(bh_arena *arena, const bh_scenario *scenario, int axis);

@@ -1,0 +1,288 @@
+/* What to zoom on and which colors to use is known only when a run has ended, so frames are kept until then. Of a field
+ * in three dimensions, two planes through its hottest point are kept, at the nodes. Repeating such a plane along its
+ * normal gives a field whose interpolant is the same on that plane, since it is a product of one for each axis. */
+#include "output/gallery.h"
+
+#include "base/vector.h"
+
+#include <math.h>
+
+/* So many frames are spread over a run that has fewer than two output times after its start. */
+enum { EVEN_FRAMES = 8 };
+
+/* A field is taken to be cooled if it has fallen this many times as far as it has risen. Heat does harm within a few
+ * kelvins and cold only after tens, so a smaller ratio could turn the eye from the greater danger. */
+static const double COOLING_RATIO = 10;
+
+/* In Celsius; it stands in for the temperature of the blood in a scenario that has none. */
+static const double BODY_TEMPERATURE = 37;
+
+/* Times that differ by less than this share have the same label, and are one frame. */
+static const double SAME_TIME = 1e-5;
+
+/* The heated part is where the temperature changes by this share of the largest change. A smaller share
+ * would take in the faint trail that a vessel carries off, and leave little to enlarge. */
+static const double HEATED_SHARE = 0.25;
+
+/* The margin on each side of a close-up is its width over this. A wider one shows more context and less detail. */
+static const double WIDTHS_PER_MARGIN = 3;
+
+int bh_gallery_times(const bh_time *time, double times[BH_MOST_FRAMES])
+{
+    if (time->end == 0)
+        return 0;
+    int first = time->outputs.count > 0 && time->outputs.items[0] == 0 ? 1 : 0;
+    int given = time->outputs.count - first;
+    if (given < 2) {
+        for (int i = 0; i < EVEN_FRAMES; i++)
+            times[i] = time->end * (i + 1) / EVEN_FRAMES;
+        return EVEN_FRAMES;
+    }
+
+    /* The output times after the start are thinned evenly, so that the last one stays. */
+    int count = bh_min(given, BH_MOST_FRAMES);
+    for (int i = 0; i < count; i++)
+        times[i] = time->outputs.items[first + (i + 1) * given / count - 1];
+    return count;
+}
+
+static const bh_space *space_of(const bh_gallery *gallery)
+{
+    return bh_final_space(&gallery->result->problem);
+}
+
+int bh_gallery_films(const bh_gallery *gallery)
+{
+    return gallery->result->problem.scenario->dimensions == 3 ? 2 : 1;
+}
+
+/* The last axis of a cylinder and the first of a plane run across the page. */
+bh_view bh_gallery_view(const bh_gallery *gallery, int film, const double through[BH_AXES])
+{
+    const bh_scenario *scenario = gallery->result->problem.scenario;
+    int first = bh_axis_across(scenario, -1), second = bh_axis_across(scenario, first);
+    bh_view view = {scenario, space_of(gallery), first, second};
+    if (scenario->dimensions == 1) {
+        view.up = -1;
+    } else if (scenario->dimensions == 2 && scenario->grid.coordinates == BH_CYLINDRICAL) {
+        view.across = second;
+        view.up = first;
+    } else if (scenario->dimensions == 3) {
+        view.across = film == BH_PLAN ? 0 : 1;
+        view.up = view.across + 1;
+    }
+    for (int axis = 0; axis < BH_AXES; axis++) {
+        view.box[axis] = (bh_range){true, bh_axis_end(scenario, axis, 0), bh_axis_end(scenario, axis, 1)};
+        view.through[axis] = through[axis];
+    }
+    return view;
+}
+
+static int lowest_node(int count, const double *field)
+{
+    int lowest = 0;
+    for (int node = 1; node < count; node++)
+        if (field[node] < field[lowest])
+            lowest = node;
+    return lowest;
+}
+
+/* Tissue rests at the temperature of the blood, or as near to that as it gets in this field. */
+static void set_rest(bh_gallery *gallery, const double *field)
+{
+    const bh_blood *blood = &gallery->result->problem.scenario->blood;
+    int count = space_of(gallery)->count;
+    gallery->start_low = field[lowest_node(count, field)];
+    gallery->start_high = bh_largest(count, field);
+    double body = blood->node ? blood->temperature : BODY_TEMPERATURE;
+    gallery->rest = fmax(gallery->start_low, fmin(body, gallery->start_high));
+}
+
+typedef struct {
+    bh_observer base;
+    bh_gallery *gallery;
+    double *y; /* scratch */
+} watcher;
+
+static bh_status keep_start(bh_observer *observer, const bh_state *state, bh_error *error)
+{
+    (void)error;
+    bh_gallery *gallery = ((watcher *)observer)->gallery;
+    bh_field_celsius(bh_tissue(gallery->result->problem.system), state->y, gallery->start);
+    bh_copy(space_of(gallery)->count, gallery->start, gallery->hottest);
+    set_rest(gallery, gallery->start);
+    return BIOHEAT_OK;
+}
+
+/* The measuring observers have seen the step already, so the result's peak says whether it holds a new record. */
+static bh_status keep_hottest(bh_observer *observer, const bh_step *step, bh_error *error)
+{
+    watcher *self = (watcher *)observer;
+    bh_gallery *gallery = self->gallery;
+    const bh_problem *problem = &gallery->result->problem;
+    double t = gallery->result->peak.t;
+    if (t == gallery->hottest_time || t < step->start || t > step->end)
+        return BIOHEAT_OK;
+    BH_TRY(bh_step_interpolate(step, t, self->y, error));
+    bh_ripple_add(&problem->ripple, t, self->y);
+    bh_field_celsius(bh_tissue(problem->system), self->y, gallery->hottest);
+    gallery->hottest_time = t;
+    return BIOHEAT_OK;
+}
+
+bh_status bh_gallery_watch(bh_gallery *gallery, bh_observers *writers, bh_error *error)
+{
+    const bh_system *system = writers->problem->system;
+    const bh_space *space = space_of(gallery);
+    for (int axis = 0; axis < BH_AXES; axis++)
+        gallery->changes[axis] = BH_NEW(writers->arena, double, space->shape[axis]);
+    if (!system->clock.is_time)
+        return bh_observers_status(writers, error);
+    watcher *self = bh_add_observer(writers, sizeof *self, (bh_observer){keep_start, keep_hottest});
+    double *y = BH_NEW(writers->arena, double, system->core);
+    gallery->start = BH_NEW(writers->arena, double, space->count);
+    gallery->hottest = BH_NEW(writers->arena, double, space->count);
+    BH_TRY(bh_observers_status(writers, error));
+    *self = (watcher){self->base, gallery, y};
+    return BIOHEAT_OK;
+}
+
+static bool is_cooled(const bh_gallery *gallery, double low, double high)
+{
+    return gallery->start_low - low > fmax(COOLING_RATIO * (high - gallery->start_high), BH_LEAST_RANGE);
+}
+
+/* The axis that a film cuts; -1 if it shows the whole domain. */
+static int normal_of(const bh_gallery *gallery, int film)
+{
+    if (bh_gallery_films(gallery) == 1)
+        return -1;
+    return film == BH_PLAN ? 2 : 0;
+}
+
+static bh_status keep_plane(const bh_gallery *gallery, int film, const double *field, bh_still *still, bh_error *error)
+{
+    const bh_space *space = space_of(gallery);
+    int normal = normal_of(gallery, film);
+    bh_lattice plane;
+    for (int axis = 0; axis < BH_AXES; axis++) {
+        plane.shape[axis] = axis == normal ? 1 : space->shape[axis];
+        plane.coordinates[axis] = axis == normal ? &still->through[axis] : space->axes[axis].nodes;
+    }
+    still->planes[film] = BH_NEW(gallery->page->arena, double, bh_size(plane.shape));
+    BH_TRY(bh_arena_status(gallery->page->arena, error));
+    if (normal >= 0)
+        return space->ops->sample_lattice(space, field, &plane, still->planes[film], error);
+    bh_copy(space->count, field, still->planes[film]);
+    return BIOHEAT_OK;
+}
+
+void bh_gallery_restore(const bh_gallery *gallery, int film, const bh_still *still, double *field)
+{
+    const bh_space *space = space_of(gallery);
+    int normal = normal_of(gallery, film), strides[BH_AXES];
+    for (int axis = 0, stride = 1; axis < BH_AXES; axis++) {
+        strides[axis] = axis == normal ? 0 : stride;
+        stride *= axis == normal ? 1 : space->shape[axis];
+    }
+    BH_EACH_INDEX (i, space->shape)
+        field[i.flat] = still->planes[film][i.at[0] * strides[0] + i.at[1] * strides[1] + i.at[2] * strides[2]];
+}
+
+bh_status bh_gallery_take(bh_gallery *gallery, const bh_frame *frame, bh_error *error)
+{
+    const bh_space *space = space_of(gallery);
+    const double *field = frame->temperature;
+    if (!gallery->start) {
+        set_rest(gallery, field);
+        gallery->start_low = gallery->start_high = gallery->rest;
+    }
+    BH_EACH_INDEX (i, space->shape) {
+        double change = fabs(field[i.flat] - (gallery->start ? gallery->start[i.flat] : gallery->rest));
+        for (int axis = 0; axis < BH_AXES; axis++)
+            if (change > gallery->changes[axis][i.at[axis]])
+                gallery->changes[axis][i.at[axis]] = change;
+    }
+
+    /* The stills stay in the order of time. */
+    bh_still *still = &gallery->stills[gallery->count++];
+    for (; still > gallery->stills && still[-1].t > frame->t; still--)
+        *still = still[-1];
+    bh_peak hottest = bh_field_maximum(space, field);
+    int coldest = lowest_node(space->count, field);
+    *still = (bh_still){frame->t, field[coldest], hottest.temperature};
+    bh_copy(BH_AXES, hottest.x, still->through);
+    if (is_cooled(gallery, still->low, still->high))
+        bh_node_position(space, coldest, still->through);
+    for (int film = 0; film < bh_gallery_films(gallery); film++)
+        BH_TRY(keep_plane(gallery, film, field, still, error));
+    return BIOHEAT_OK;
+}
+
+static int nearest_still(const bh_gallery *gallery, double t)
+{
+    int nearest = 0;
+    for (int i = 1; i < gallery->count; i++)
+        if (fabs(gallery->stills[i].t - t) < fabs(gallery->stills[nearest].t - t))
+            nearest = i;
+    return nearest;
+}
+
+bh_status bh_gallery_close(bh_gallery *gallery, bh_error *error)
+{
+    const bh_peak *peak = &gallery->result->peak;
+    int coldest = 0;
+    for (int i = 1; i < gallery->count; i++)
+        if (gallery->stills[i].low <= gallery->stills[coldest].low + BH_LEAST_RANGE)
+            coldest = i;
+    gallery->cooled = is_cooled(gallery, gallery->stills[coldest].low, peak->temperature);
+    gallery->opening = coldest;
+    if (gallery->cooled || !gallery->hottest)
+        return BIOHEAT_OK;
+    double miss = fabs(gallery->stills[nearest_still(gallery, peak->t)].t - peak->t);
+    if (miss > SAME_TIME * peak->t)
+        BH_TRY(bh_gallery_take(gallery, &(bh_frame){.t = gallery->hottest_time, gallery->hottest}, error));
+    gallery->opening = nearest_still(gallery, peak->t);
+    return BIOHEAT_OK;
+}
+
+/* Narrows a range to the nodes from `first` to `last`, their neighbors and a margin. */
+static void narrow(const bh_space_axis *axis, int first, int last, bh_range *range)
+{
+    double low = axis->nodes[bh_max(first - 1, 0)], high = axis->nodes[bh_min(last + 1, axis->count - 1)];
+    range->low = fmax(range->low, low - (high - low) / WIDTHS_PER_MARGIN);
+    range->high = fmin(range->high, high + (high - low) / WIDTHS_PER_MARGIN);
+}
+
+void bh_zoom_on_change(const bh_gallery *gallery, bh_view *view)
+{
+    for (int axis = 0; axis < BH_AXES; axis++) {
+        const double *changes = gallery->changes[axis];
+        int first = 0, last = view->space->shape[axis] - 1;
+        double least = HEATED_SHARE * bh_largest(last + 1, changes);
+        if (least < BH_LEAST_RANGE)
+            return;
+        while (changes[first] < least)
+            first++;
+        while (changes[last] < least)
+            last--;
+        narrow(&view->space->axes[axis], first, last, &view->box[axis]);
+    }
+}
+
+bool bh_zoom_on_outline(const bh_outline *outline, bh_view *view)
+{
+    const bh_space *space = view->space;
+    int first[] = {space->count, space->count, space->count}, last[] = {-1, -1, -1};
+    BH_EACH_INDEX (i, space->shape)
+        if ((outline->field[i.flat] >= outline->level) != outline->below)
+            for (int axis = 0; axis < BH_AXES; axis++) {
+                first[axis] = bh_min(first[axis], i.at[axis]);
+                last[axis] = bh_max(last[axis], i.at[axis]);
+            }
+    if (last[0] < 0)
+        return false;
+    for (int axis = 0; axis < BH_AXES; axis++)
+        narrow(&space->axes[axis], first[axis], last[axis], &view->box[axis]);
+    return true;
+}
