@@ -148,6 +148,14 @@ class Pictures(ProgramTest):
         np.testing.assert_allclose(minutes, 1, rtol=0.2)
         np.testing.assert_allclose([y.mean(), z.mean()], [40, 20], atol=0.1)
 
+    def test_isotherms_enclose_what_ever_reached_them(self):
+        for rate, level, label in ((2, 47, "rose to 47 °C"), (-2, 27, "fell to 27 °C")):
+            self.run_spot(f"parameters.rate={rate}", f"output.isotherms=[{level}, 99]")
+            plot = Plot(self.out, "temperature-00")
+            y, z = plot.curve(label)
+            np.testing.assert_allclose(np.hypot(y - 40, z - 20), 3 * np.sqrt(np.log(26 / 10)), rtol=0.01)
+            self.assertNotIn("99 °C", plot.script)
+
     def test_cooling_is_blue_and_is_cut_at_its_coldest(self):
         page = self.run_spot("parameters.rate=-2", "sources.0.during.1=20")
         self.assertEqual(page.openings()[0], ("30 s, coldest", "t = 30 s, x = 30 mm"))

@@ -239,9 +239,9 @@ bh_status bh_gallery_close(bh_gallery *gallery, bh_error *error)
     gallery->opening = coldest;
     if (gallery->cooled || !gallery->hottest)
         return BIOHEAT_OK;
-    double miss = fabs(gallery->stills[nearest_still(gallery, peak->t)].t - peak->t);
-    if (miss > SAME_TIME * peak->t)
-        BH_TRY(bh_gallery_take(gallery, &(bh_frame){.t = gallery->hottest_time, gallery->hottest}, error));
+    double t = gallery->hottest_time;
+    if (fabs(gallery->stills[nearest_still(gallery, t)].t - t) > SAME_TIME * t)
+        BH_TRY(bh_gallery_take(gallery, &(bh_frame){.t = t, gallery->hottest}, error));
     gallery->opening = nearest_still(gallery, peak->t);
     return BIOHEAT_OK;
 }

@@ -2,7 +2,7 @@
 #ifndef BH_MAPS_H
 #define BH_MAPS_H
 
-#include "output/plots.h"
+#include "output/chart.h"
 
 /* Colors on a regular lattice that spans the ranges of x and y, under the curves of a chart. */
 typedef struct {

@@ -14,6 +14,7 @@ static const double CLOSE_UP_SHARE = 0.5;
 /* Colors that stand out from both the reds and the blues of a map. */
 #define LESION_COLOR "#000000"
 #define DAMAGE_COLOR "#7B3294"
+static const char *const isotherm_colors[] = {"#009E73", "#E7298A", "#00B7D4", "#8C6D1F", "#7FBF00", "#5E5EFF"};
 
 /* The outlines of a run: the lesion and the damage, as far as there are any, and then the isotherms. */
 typedef struct {
@@ -39,12 +40,21 @@ static bh_status list_outlines(const bh_gallery *gallery, outline_list *list, bh
     const bh_result *result = gallery->result;
     const bh_scenario *scenario = result->problem.scenario;
     bh_arena *arena = gallery->page->arena;
-    *list = (outline_list){BH_NEW(arena, bh_outline, 2)};
+    *list = (outline_list){BH_NEW(arena, bh_outline, 2 + scenario->output.isotherms.count)};
     BH_TRY(bh_arena_status(arena, error));
     bh_outline lesion = {"final lesion", LESION_COLOR, result->dose.cem43, scenario->dose.cem43_threshold};
     bh_outline damage = {"final damage", DAMAGE_COLOR, result->dose.arrhenius, scenario->dose.damage_threshold};
     BH_TRY(add_dose(gallery, lesion, list, error));
     BH_TRY(add_dose(gallery, damage, list, error));
+    for (int i = 0; i < scenario->output.isotherms.count; i++) {
+        double level = scenario->output.isotherms.items[i];
+        bool below = result->extremes.isotherms[i].by_cooling;
+        const char *verb = below ? "fell to " : "rose to ";
+        list->items[list->count++] =
+            (bh_outline){bh_format(arena, "%s%g \u00b0C", result->problem.system->clock.is_time ? verb : "", level),
+                         isotherm_colors[i % BH_LENGTH(isotherm_colors)],
+                         below ? result->extremes.lowest : result->extremes.highest, level, below};
+    }
     return bh_arena_status(arena, error);
 }
 

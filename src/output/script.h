@@ -2,7 +2,7 @@
 #ifndef BH_SCRIPT_H
 #define BH_SCRIPT_H
 
-#include "output/plots.h"
+#include "output/chart.h"
 
 /* In pixels. A picture is narrow enough that its text can still be read when a phone shrinks it to two thirds, and that
  * a laptop shows two side by side. The margins hold the title, and the numbers and labels of the axes. */

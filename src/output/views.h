@@ -3,6 +3,7 @@
 #define BH_VIEWS_H
 
 #include "output/maps.h"
+#include "output/plots.h"
 #include "scenario/scenario.h"
 #include "system/space.h"
 

@@ -152,7 +152,7 @@ static bh_status draw_quantity(sweep_page *s, bh_chart shared, const double *val
     bh_arena *arena = s->page.arena;
     int points = plan->axes[s->across].count, stride = stride_of(plan, s->across);
     int *firsts = BH_NEW(arena, int, plan->count);
-    double *y = BH_NEW(arena, double, BH_CURVE_COLORS *points), low = INFINITY, high = -INFINITY;
+    double *y = BH_NEW(arena, double, (size_t)points *BH_CURVE_COLORS), low = INFINITY, high = -INFINITY;
     BH_TRY(bh_arena_status(arena, error));
     for (int run = 0; run < plan->count; run++) {
         low = fmin(low, values[run]);
@@ -167,7 +167,8 @@ static bh_status draw_quantity(sweep_page *s, bh_chart shared, const double *val
 
     /* A family of curves that outnumbers the colors is split evenly. */
     int total = list_curves(s, firsts), family = s->series < 0 ? total : plan->axes[s->series].count;
-    int parts = (family + BH_CURVE_COLORS - 1) / BH_CURVE_COLORS, per_chart = (family + parts - 1) / parts, done = 0;
+    int parts = bh_max(1, (family + BH_CURVE_COLORS - 1) / BH_CURVE_COLORS), per_chart = (family + parts - 1) / parts,
+        done = 0;
     bh_page_heading(&s->page, shared.title);
     for (int number = 1; number <= MOST_CHARTS && done < total; number++) {
         bh_curve curves[BH_CURVE_COLORS];
