@@ -20,12 +20,13 @@ static const double BODY_TEMPERATURE = 37;
 /* Times that differ by less than this share have the same label, and are one frame. */
 static const double SAME_TIME = 1e-5;
 
-/* The heated part is where the temperature changes by this share of the largest change. A smaller share
- * would take in the faint trail that a vessel carries off, and leave little to enlarge. */
-static const double HEATED_SHARE = 0.25;
+/* The heated part is the full width at half maximum of the change of temperature. A smaller share would take in the
+ * faint trail that a vessel carries off, and leave little to enlarge. A profile has no such trail. */
+static const double HEATED_SHARE = 0.5, HEATED_SHARE_OF_PROFILE = 0.2;
 
-/* The margin on each side of a close-up is its width over this. A wider one shows more context and less detail. */
-static const double WIDTHS_PER_MARGIN = 3;
+/* The margins on each side of a close-up, in widths of what it shows. Around the heated part, they take in the flanks
+ * of a Gaussian down to 1 %. Around an outline they are only context, and wider ones would show less detail. */
+static const double HEATED_MARGIN = 0.8, OUTLINE_MARGIN = 0.3;
 
 int bh_gallery_times(const bh_time *time, double times[BH_MOST_FRAMES])
 {
@@ -247,11 +248,11 @@ bh_status bh_gallery_close(bh_gallery *gallery, bh_error *error)
 }
 
 /* Narrows a range to the nodes from `first` to `last`, their neighbors and a margin. */
-static void narrow(const bh_space_axis *axis, int first, int last, bh_range *range)
+static void narrow(const bh_space_axis *axis, int first, int last, double margin, bh_range *range)
 {
     double low = axis->nodes[bh_max(first - 1, 0)], high = axis->nodes[bh_min(last + 1, axis->count - 1)];
-    range->low = fmax(range->low, low - (high - low) / WIDTHS_PER_MARGIN);
-    range->high = fmin(range->high, high + (high - low) / WIDTHS_PER_MARGIN);
+    range->low = fmax(range->low, low - margin * (high - low));
+    range->high = fmin(range->high, high + margin * (high - low));
 }
 
 void bh_zoom_on_change(const bh_gallery *gallery, bh_view *view)
@@ -259,14 +260,17 @@ void bh_zoom_on_change(const bh_gallery *gallery, bh_view *view)
     for (int axis = 0; axis < BH_AXES; axis++) {
         const double *changes = gallery->changes[axis];
         int first = 0, last = view->space->shape[axis] - 1;
-        double least = HEATED_SHARE * bh_largest(last + 1, changes);
+        double least = (view->up < 0 ? HEATED_SHARE_OF_PROFILE : HEATED_SHARE) * bh_largest(last + 1, changes);
         if (least < BH_LEAST_RANGE)
             return;
         while (changes[first] < least)
             first++;
         while (changes[last] < least)
             last--;
-        narrow(&view->space->axes[axis], first, last, &view->box[axis]);
+
+        /* What lies against a face or an axis of symmetry is half of a bell. */
+        bool is_half = first == 0 || last == view->space->shape[axis] - 1;
+        narrow(&view->space->axes[axis], first, last, (is_half ? 2 : 1) * HEATED_MARGIN, &view->box[axis]);
     }
 }
 
@@ -283,6 +287,6 @@ bool bh_zoom_on_outline(const bh_outline *outline, bh_view *view)
     if (last[0] < 0)
         return false;
     for (int axis = 0; axis < BH_AXES; axis++)
-        narrow(&space->axes[axis], first[axis], last[axis], &view->box[axis]);
+        narrow(&space->axes[axis], first[axis], last[axis], OUTLINE_MARGIN, &view->box[axis]);
     return true;
 }

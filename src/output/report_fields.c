@@ -120,9 +120,9 @@ static bh_status show_film(const bh_gallery *gallery, int film, bh_picture pictu
         picture.title = title_of(gallery, still);
         picture.slide = (bh_slide){gallery->count > 1 ? picture.title : NULL, index == 0, index == gallery->opening};
         if (picture.slide.label && picture.slide.shown)
-            picture.slide.label = bh_format(arena, "%.6g s, %s", still->t, gallery->cooled ? "coldest" : "hottest");
+            picture.slide.label = bh_format(arena, "%.4g s, %s", still->t, gallery->cooled ? "coldest" : "hottest");
         else if (picture.slide.label)
-            picture.slide.label = bh_format(arena, "%.6g s", still->t);
+            picture.slide.label = bh_format(arena, "%.4g s", still->t);
         BH_TRY(bh_arena_status(arena, error));
         bh_view view;
         view_of_still(gallery, film, still, &view);
@@ -213,10 +213,9 @@ static bh_status show_dose(const bh_gallery *gallery, bh_picture picture, const 
         bh_copy(BH_AXES, largest.x, view.through);
     }
 
-    /* The colors start at the threshold or below it, so that no part of a lesion is drawn pale. */
+    /* The colors span the threshold, so that a harmless dose is not drawn darkest, nor a lesion palest. */
     picture.field = dose->field;
-    picture.color.low = dose->level;
-    picture.color.high = -INFINITY;
+    picture.color.low = picture.color.high = dose->level;
     BH_TRY(bh_view_range(&view, dose->field, &picture.color, error));
     return bh_view_show(page, &view, &picture, error);
 }

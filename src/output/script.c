@@ -17,7 +17,7 @@ static const char *const colors[BH_CURVE_COLORS] = {"#0072B2", "#D55E00", "#009E
 enum { DASH_PATTERNS = 4 };
 
 /* The mean width of a letter as a share of the font's size, in the widest of the common sans-serif fonts. */
-static const double LETTER_WIDTH = 0.58;
+static const double LETTER_WIDTH = 0.62;
 
 bh_status bh_open_plot_file(const bh_page *page, const char *name, const char *ending, bh_file *file, bh_error *error)
 {
@@ -101,6 +101,7 @@ void bh_script_preamble(FILE *out, const bh_chart *chart, const bh_layout *at)
     put_font(out, at->label_width, BH_PICTURE_WIDTH - LEGEND_MARGIN - LEGEND_SAMPLE);
     bh_script_axis(out, "x", &chart->x);
     bh_script_axis(out, "y", &chart->y);
+    fputs("set clip two\n", out); /* keeps a line from edge to edge whose ends are both rounded outwards */
     fputs("set xtics offset 0, 0.35\nset xlabel offset 0, 0.8\nset ytics offset 0.4, 0\n", out);
 }
 
