@@ -11,6 +11,10 @@
  * is not worth a second picture. */
 static const double CLOSE_UP_SHARE = 0.5;
 
+/* The short sides of a close-up grow to this share of its longest, so that it can be drawn to scale; unless they would
+ * grow by more than this factor, which would lose a thin heated layer from sight. */
+static const double LEAST_SIDE_SHARE = 0.25, MOST_WIDENING = 6;
+
 /* Colors that stand out from both the reds and the blues of a map. */
 #define LESION_COLOR "#000000"
 #define DAMAGE_COLOR "#7B3294"
@@ -58,6 +62,22 @@ static bh_status list_outlines(const bh_gallery *gallery, outline_list *list, bh
     return bh_arena_status(arena, error);
 }
 
+static void widen_short_sides(bh_range box[BH_AXES], const bh_view *whole)
+{
+    double wanted = 0;
+    for (int axis = 0; axis < BH_AXES; axis++)
+        if (whole->space->axes[axis].active)
+            wanted = fmax(wanted, LEAST_SIDE_SHARE * (box[axis].high - box[axis].low));
+    for (int axis = 0; axis < BH_AXES; axis++) {
+        const bh_range *all = &whole->box[axis];
+        double side = box[axis].high - box[axis].low;
+        if (side >= wanted || MOST_WIDENING * side < wanted)
+            continue;
+        box[axis].low = fmax(all->low, fmin(box[axis].low - (wanted - side) / 2, all->high - wanted));
+        box[axis].high = fmin(all->high, box[axis].low + wanted);
+    }
+}
+
 /* The close-up holds the heated part and all outlines. */
 static void frame_close_up(bh_gallery *gallery, const outline_list *outlines)
 {
@@ -76,6 +96,7 @@ static void frame_close_up(bh_gallery *gallery, const outline_list *outlines)
             range->high = fmax(range->high, view.box[axis].high);
         }
     }
+    widen_short_sides(gallery->close_up, &whole);
 }
 
 static bool is_close_up(const bh_view *view, const bh_view *whole)
