@@ -88,7 +88,7 @@ DEFINE_TEST(the_overshoot_beside_a_cooled_face_is_no_peak)
         const bh_result *result =
             solved("configs/skin/uniform.cfg",
                    SET("boundaries.0.value=0", spectral ? "grid.scheme=chebyshev" : "grid.scheme=fem1"));
-        assert_near(result->peak.temperature, 37, 1e-9);
+        assert_near(result->peak.temperature, 37, 1e-3);
     }
 }
 

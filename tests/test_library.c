@@ -158,7 +158,7 @@ DEFINE_TEST(runs_on_separate_threads_do_not_meet)
 static int cancel_late(void *context, double fraction)
 {
     assert_true(fraction >= *(double *)context);
-    return (*(double *)context = fraction) > 0.6;
+    return (*(double *)context = fraction) > 0.45;
 }
 
 static int cancel_second_round(void *context, double fraction)

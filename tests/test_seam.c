@@ -177,7 +177,10 @@ static void expect_closed_form(const rank *run)
     assert_summary("energy.stored", mild.capacity * rise(mild, END) + hot.capacity * rise(hot, END), 1);
     assert_summary("energy.relative_imbalance", 0, 1e-6);
     assert_summary("solver.unknowns", 4, 0);
-    assert_int_equal(json_array_size(json_object_get(summary, "warnings")), 0);
+    assert_summary("burn_cover", 0.011, 1e-15);
+    assert_summary("regions.mild.max_rise", rise(mild, OFF), 1e-5);
+    assert_summary("lesion.bounds.x.1", 0.031, 1e-15);
+    assert_int_equal(json_array_size(json_object_get(summary, "warnings")), 1); /* that the damage is buried */
 }
 
 static const char *const integrators[] = {"solver.integrator=ida", "solver.integrator=cvode",

@@ -21,7 +21,7 @@ typedef struct {
     bh_tail_gauge *gauge;
     double (*tails)[BH_AXES], *change;
     double per_tail, least; /* the allowance for each kelvin of tail, and where it ends */
-    double began, age; /* the time of the jump, and how long after it the latest step began */
+    double began, age;      /* the time of the jump, and how long after it the latest step began */
 } listener;
 
 const double *bh_pass_over_field(const bh_ringing *ringing, const bh_field *tissue, const double *y, double *scratch)
@@ -78,7 +78,8 @@ static bh_status step(bh_observer *observer, const bh_step *taken, bh_error *err
     double age = taken->start - self->began;
     if (ringing->allowance > 0) {
         double slowest = ringing->allowance * pow(self->age / age, FASTEST_DECAY);
-        ringing->allowance = fmin(ringing->allowance, fmax(self->per_tail * tail_of_change(self, self->observers->latest), slowest));
+        ringing->allowance =
+            fmin(ringing->allowance, fmax(self->per_tail * tail_of_change(self, self->observers->latest), slowest));
     }
     self->age = age;
     if (ringing->allowance <= self->least)

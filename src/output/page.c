@@ -6,7 +6,7 @@
 #include "output/escape.h"
 #include "output/gnuplot.h"
 
-typedef enum { HEADING, PARAGRAPH, LISTING, WARNING, PLOT } section_kind;
+typedef enum { HEADING, PARAGRAPH, LISTING, WARNING, PLOT, ROW } section_kind;
 
 struct bh_section {
     struct bh_section *next;
@@ -14,6 +14,8 @@ struct bh_section {
     const char *text;
     const char *name; /* of a plot */
     bh_slide slide;
+    const char **cells; /* of a row, ended by NULL */
+    bool exceeded;
 };
 
 /* Pictures stand two in a row where there is room. What is too wide for a phone scrolls sideways in its own box. */
@@ -65,6 +67,18 @@ void bh_page_paragraph(bh_page *page, const char *text)
 void bh_page_listing(bh_page *page, const char *text)
 {
     add(page, LISTING, text);
+}
+
+void bh_page_row(bh_page *page, const char *const *cells, int count, bool exceeded)
+{
+    const char **copies = BH_NEW(page->arena, const char *, count + 1);
+    struct bh_section *section = copies ? add(page, ROW, "") : NULL;
+    if (!section)
+        return;
+    for (int i = 0; i < count; i++)
+        copies[i] = bh_format(page->arena, "%s", cells[i]);
+    section->cells = copies;
+    section->exceeded = exceeded;
 }
 
 void bh_page_warnings(bh_page *page, const bh_warnings *warnings)
@@ -150,6 +164,14 @@ static void put_element(FILE *out, const char *tag, const char *attributes, cons
     fprintf(out, "</%s>\n", tag);
 }
 
+static void put_row(const struct bh_section *s, bool is_first, FILE *out)
+{
+    fprintf(out, "%s<tr%s>", is_first ? "<table>" : "", s->exceeded ? " class=\"exceeded\"" : "");
+    for (const char **cell = s->cells; *cell; cell++)
+        put_element(out, is_first ? "th" : "td", "", *cell);
+    fputs(s->next && s->next->kind == ROW ? "</tr>\n" : "</tr></table>\n", out);
+}
+
 bh_status bh_page_close(bh_page *page, const char *file, bh_warnings *warnings, bh_error *error)
 {
     static const char *const tags[] = {[HEADING] = "h2", [PARAGRAPH] = "p", [LISTING] = "pre", [WARNING] = "p"};
@@ -174,8 +196,10 @@ bh_status bh_page_close(bh_page *page, const char *file, bh_warnings *warnings, 
         bh_warn(warnings, "%s", notice);
         put_element(html.stream, "p", " class=\"warning\"", notice);
     }
-    for (const struct bh_section *s = page->first; s; s = s->next)
-        if (s->kind != PLOT)
+    for (const struct bh_section *s = page->first, *before = NULL; s; before = s, s = s->next)
+        if (s->kind == ROW)
+            put_row(s, !before || before->kind != ROW, html.stream);
+        else if (s->kind != PLOT)
             put_element(html.stream, tags[s->kind], s->kind == WARNING ? " class=\"warning\"" : "", s->text);
         else if (!trouble)
             put_plot(page, s, html.stream);

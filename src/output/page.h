@@ -24,6 +24,9 @@ void bh_page_paragraph(bh_page *page, const char *text);
 /* Adds text in a fixed font, with its lines kept. */
 void bh_page_listing(bh_page *page, const char *text);
 
+/* Adds a row of a table. Successive rows make one table, and the first is its head. */
+void bh_page_row(bh_page *page, const char *const *cells, int count, bool exceeded);
+
 /* Adds each warning in a box of its own. */
 void bh_page_warnings(bh_page *page, const bh_warnings *warnings);
 

@@ -6,6 +6,7 @@
 #include "output/findings.h"
 #include "output/report_charts.h"
 #include "output/report_fields.h"
+#include "output/report_tables.h"
 
 /* A scenario of this many bytes would swamp the page, which then only points to its file. */
 enum { LONG_SCENARIO = 20000 };
@@ -26,6 +27,7 @@ static void show_findings(bh_page *page, const bh_result *result)
 {
     bh_text findings = {page->arena};
     bh_describe_result(result, &findings);
+    bh_show_tissues(page, result);
     bh_page_warnings(page, result->problem.warnings);
     bh_page_listing(page, bh_text_string(&findings));
 }

@@ -25,7 +25,8 @@ static const double TIGHTER = 0.75, MUCH_TIGHTER = 0.2;
 /* An input whose integral is off by less than this share is as good as the check of that. */
 static const double LEAST_MISFIT = 2e-4;
 
-/* What was not asked for is pursued while a round takes fewer unknowns x steps than this, and for so many rounds at most. */
+/* What was not asked for is pursued while a round takes fewer unknowns x steps than this, and for so many rounds at
+ * most. */
 enum { MOST_EXTRA_ROUNDS = 8 };
 static const double CHEAP_WORK = 1e6;
 
@@ -42,7 +43,7 @@ typedef struct {
     double step_scale;   /* and the factor that brings them to the present tolerances */
     double gap;          /* between the last two rounds */
     double neglected;    /* the largest tail of a segment that the last refinement left alone */
-    int extra_rounds; /* since that was first so */
+    int extra_rounds;    /* since that was first so */
     bool met;            /* all that was asked for holds in the best round */
 } refiner;
 
@@ -103,14 +104,17 @@ static bh_status prepare_next(refiner *r, const bh_result *result, bh_error *err
     return bh_prepare(arena, document, &r->next, error);
 }
 
-/* The least by which the spacing shrank along any axis. Even nodes are refined throughout, and Chebyshev nodes where it matters. */
+/* The least by which the spacing shrank along any axis. Even nodes are refined throughout, and Chebyshev nodes where it
+ * matters. */
 static double spacing_ratio(const bh_result *fine, const bh_result *coarse)
 {
-    const bh_space_axis *after = bh_tissue(fine->problem.system)->space->axes, *before = bh_tissue(coarse->problem.system)->space->axes;
+    const bh_space_axis *after = bh_tissue(fine->problem.system)->space->axes,
+                        *before = bh_tissue(coarse->problem.system)->space->axes;
     double least = INFINITY;
     for (int axis = 0; axis < BH_AXES; axis++)
         if (after[axis].active)
-            least = fmin(least, after[axis].spectral ? BH_SPACING_RATIO : (after[axis].count - 1.0) / (before[axis].count - 1));
+            least = fmin(least, after[axis].spectral ? BH_SPACING_RATIO
+                                                     : (after[axis].count - 1.0) / (before[axis].count - 1));
     return isinf(least) ? BH_SPACING_RATIO : least;
 }
 
@@ -120,9 +124,9 @@ static double spacing_ratio(const bh_result *fine, const bh_result *coarse)
 static bh_status estimate_errors(refiner *r, bh_result *result, bh_error *error)
 {
     const bh_resolution *resolution = &result->resolution;
-    double gap = gap_between(result, r->best), slowest = 1 / spacing_ratio(result, r->best), fastest = slowest * slowest;
-    double q =
-        r->round > 1 ? fmax(fastest, fmin(gap / r->gap, slowest)) : slowest;
+    double gap = gap_between(result, r->best), slowest = 1 / spacing_ratio(result, r->best),
+           fastest = slowest * slowest;
+    double q = r->round > 1 ? fmax(fastest, fmin(gap / r->gap, slowest)) : slowest;
     double by_chance = fmax(fmin(r->gap * fastest * fastest, ERROR_PER_TAIL * resolution->worst) - gap, 0);
     double misfit = resolution->misfit > LEAST_MISFIT ? resolution->misfit * resolution->change : 0;
     bh_figures figures;
@@ -274,7 +278,8 @@ static bh_status decide(refiner *r, bh_result *result, double round_seconds, bh_
     double work = (double)result->unknowns * fmax((double)result->statistics.steps, 1 / STEP_SHARE);
     int index;
     r->met = result->accuracy.estimate <= r->asked->accuracy && !short_of_target(r, result, true, &index);
-    if (r->met && (work > CHEAP_WORK || r->extra_rounds++ == MOST_EXTRA_ROUNDS || !short_of_target(r, result, false, &index)))
+    if (r->met &&
+        (work > CHEAP_WORK || r->extra_rounds++ == MOST_EXTRA_ROUNDS || !short_of_target(r, result, false, &index)))
         return BIOHEAT_OK;
     if (r->round == budget->refinements)
         return give_up(r, result, "refinements", "all rounds of refinement are used", error);

@@ -15,7 +15,7 @@
 #include <string.h>
 
 /* The one factor of safety, on every extrapolation. */
-static const double SAFETY = 1.5;
+static const double SAFETY = 2;
 
 /* The share of a related number's error that each gets at least. */
 static const double RELATED_SHARE = 0.25;

@@ -1,0 +1,88 @@
+/* A row of a tissue is marked if a limit on it is exceeded. */
+#include "output/report_tables.h"
+
+#include "observe/verdict.h"
+#include "output/describe.h"
+#include "output/findings.h"
+
+#include <math.h>
+
+static void show_limits(bh_page *page, const bh_result *result)
+{
+    const bh_scenario *scenario = result->problem.scenario;
+    bh_page_heading(page, "Limits");
+    bh_page_row(page, (const char *[]){"Tissue", "Verdict"}, 2, false);
+    for (const bh_limit *limit = scenario->limits.items; limit < scenario->limits.items + scenario->limits.count;
+         limit++) {
+        bh_text verdict = {page->arena};
+        bool passed = bh_describe_limit(result, limit, &verdict);
+        bh_page_row(page, (const char *[]){limit->region_name ? limit->region_name : "all", bh_text_string(&verdict)},
+                    2, !passed);
+    }
+}
+
+static bool is_exceeded(const bh_result *result, int region)
+{
+    const bh_scenario *scenario = result->problem.scenario;
+    bool exceeded = false;
+    for (int i = 0; i < scenario->limits.count; i++) {
+        bh_limit own = scenario->limits.items[i];
+        bool applies = own.region < 0 || own.region == region;
+        own.region = region;
+        exceeded |= applies && !bh_judge_limit(result, &own).passed;
+    }
+    return exceeded;
+}
+
+static void show_lesion(bh_page *page, const bh_result *result)
+{
+    const bh_scenario *scenario = result->problem.scenario;
+    const bh_extent *lesion = &result->dose.lesion;
+    double factor;
+    const char *unit = bh_volume_unit(scenario, &factor);
+    bh_text text = {page->arena};
+    if (lesion->volume > 0)
+        bh_append(&text, "The lesion, with %g CEM43 or more, measures %s %s.", scenario->dose.cem43_threshold,
+                  bh_quote(result, &lesion->volume, factor).text, unit);
+    else
+        bh_append(&text, "No tissue reaches %g CEM43, so there is no lesion.", scenario->dose.cem43_threshold);
+    for (int axis = 0; axis < BH_AXES; axis++)
+        if (scenario->axis_names[axis] && !isnan(lesion->bounds[axis][0]))
+            bh_append(&text, " Along %s it reaches from %s to %s mm.", scenario->axis_names[axis],
+                      bh_quote(result, &lesion->bounds[axis][0], 1e3).text,
+                      bh_quote(result, &lesion->bounds[axis][1], 1e3).text);
+    bh_page_paragraph(page, bh_text_string(&text));
+}
+
+void bh_show_tissues(bh_page *page, const bh_result *result)
+{
+    enum { COLUMNS = 6, STEADY_COLUMNS = 3 };
+    const bh_scenario *scenario = result->problem.scenario;
+    int columns = result->problem.system->clock.is_time ? COLUMNS : STEADY_COLUMNS;
+    double factor;
+    const char *volume = bh_format(page->arena, "Lesion (%s)", bh_volume_unit(scenario, &factor));
+    if (scenario->limits.count > 0)
+        show_limits(page, result);
+    bh_page_heading(page, "Tissues");
+    bh_page_row(page,
+                (const char *[]){"Tissue", "Highest (\u00b0C)", "Lowest (\u00b0C)", "Largest rise (K)",
+                                 "Largest CEM43 (min)", volume ? volume : ""},
+                columns, false);
+    for (int i = 0; i < scenario->regions.count; i++) {
+        const bh_peak *extremes = result->extremes.regions[i];
+        const double *values[] = {&extremes[BH_HOTTEST].temperature, &extremes[BH_COLDEST].temperature,
+                                  &extremes[BH_LARGEST_RISE].temperature,
+                                  &result->dose.regions[i].max_cem43.temperature,
+                                  &result->dose.regions[i].lesion_volume};
+        bh_quoted quoted[COLUMNS];
+        const char *cells[COLUMNS] = {scenario->regions.items[i].name};
+        for (int k = 1; k < columns; k++) {
+            quoted[k] = bh_quote(result, values[k - 1], k == COLUMNS - 1 ? factor : 1);
+            cells[k] = quoted[k].text;
+        }
+        if (!isnan(extremes[BH_HOTTEST].temperature))
+            bh_page_row(page, cells, columns, is_exceeded(result, i));
+    }
+    if (result->problem.system->clock.is_time)
+        show_lesion(page, result);
+}
