@@ -175,6 +175,15 @@ DEFINE_TEST(a_cold_wall_warms_nothing_on_any_scheme)
     assert_true(warns_of(solved(slab, SET(wall(120))), "boils"));
 }
 
+/* Far from the wall, a source warms the slab by 0.1 K while the wall still rings. */
+DEFINE_TEST(real_warming_beside_a_cold_wall_is_kept)
+{
+    const bh_result *result =
+        solved(slab, SET(wall(0), "sources=[{power=4e5; during=[0, 1];}, {power=-4e5; during=[1, 2];}]",
+                         "solver={integrator=\"theta\"; step=0.5;}", "grid.scheme=central2", "time.end=10"));
+    assert_near(result->peak.temperature, 37.1, 1e-3);
+}
+
 /* erfc(0.37584) = 22/37 */
 DEFINE_TEST(a_threshold_below_the_start_is_reached_by_cooling)
 {
@@ -225,6 +234,12 @@ DEFINE_TEST(damage_has_an_onset_presets_and_may_be_buried)
         assert_near(result->probe_doses[0].arrhenius, 100 * rates[i], 1e-6 * rates[i]);
         assert_near(result->dose.arrhenius[3], 100 * rates[i], 1e-6 * rates[i]);
     }
+
+    /* A rate of 1/s from 44 C on, which is reached after 7 / 0.13 s. */
+    const bh_result *ramp =
+        solved(slab, SET("sources=[{power=5.2e5;}]",
+                         "dose.arrhenius={frequency_factor=1; activation_energy=\"1e-9 J/mol\"; onset=44;}"));
+    assert_near(ramp->probe_doses[0].arrhenius, 100 - 7 / 0.13, 1e-4);
     assert_true(warns_of(prepared(slab, SET("dose.arrhenius={frequency_factor=3.1e98; activation_energy=6e5;}")),
                          "resting tissue"));
     assert_true(warns_of(solved(slab, SET("dose.arrhenius.preset=henriques",
@@ -254,6 +269,7 @@ int main(void)
     const struct CMUnitTest tests[] = {TEST(stated_errors_cover_true_ones_and_are_not_far_above),
                                        TEST(a_coarse_run_names_its_doubtful_number_and_the_estimate_can_be_turned_off),
                                        TEST(a_cold_wall_warms_nothing_on_any_scheme),
+                                       TEST(real_warming_beside_a_cold_wall_is_kept),
                                        TEST(a_threshold_below_the_start_is_reached_by_cooling),
                                        TEST(each_region_has_its_extremes_with_place_and_time),
                                        TEST(limits_are_judged_and_each_source_has_its_energy),

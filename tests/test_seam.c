@@ -179,7 +179,7 @@ static void expect_closed_form(const rank *run)
     assert_summary("solver.unknowns", 4, 0);
     assert_summary("burn_cover", 0.011, 1e-15);
     assert_summary("regions.mild.max_rise", rise(mild, OFF), 1e-5);
-    assert_summary("lesion.bounds.x.1", 0.031, 1e-15);
+    assert_summary("lesion.bounds.x.1", 0.032, 1e-15);
     assert_int_equal(json_array_size(json_object_get(summary, "warnings")), 1); /* that the damage is buried */
 }
 

@@ -50,7 +50,11 @@ static void offer(const tracker *self, record *best, int count, double nodal, do
     bh_copy(count, self->local, best->field);
     best->nodal = nodal;
     best->t = t;
-    best->rings = self->observers->ringing->allowance;
+
+    /* Fields that were recorded at stops have jumps at their start, and stops too far apart to interpolate across
+     * those. */
+    best->rings =
+        self->observers->problem->system->clock.stop_count > 0 ? INFINITY : self->observers->ringing->allowance;
 }
 
 /* The field is in kelvins above the reference. */

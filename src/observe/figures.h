@@ -24,8 +24,10 @@ typedef struct {
     const double *values; /* in the result; NaN for "never" and "none" */
     int count;
     bool is_list;
-    double least_size; /* a relative error is taken of at least this */
-    double *errors;    /* per value; infinite where it is not known, and NaN where there is nothing to have one */
+    double least_size;   /* a relative error is taken of at least this */
+    const double *cause; /* for a volume, the figure that makes one as soon as it reaches `level`; may be NULL */
+    double level;
+    double *errors; /* per value; infinite where it is not known, and NaN where there is nothing to have one */
 } bh_figure;
 
 typedef struct {

@@ -74,7 +74,9 @@ static void list_regions(const bh_result *result, bh_figures *figures)
         add(figures, (bh_figure){{"regions", name, "lesion_volume"},
                                  BH_VOLUME_FIGURE,
                                  &dose->lesion_volume,
-                                 .least_size = NEGLIGIBLE_PART * result->dose.lesion.volume});
+                                 .least_size = NEGLIGIBLE_PART * result->dose.lesion.volume,
+                                 .cause = &dose->max_cem43.temperature,
+                                 .level = scenario->dose.cem43_threshold});
         add(figures, (bh_figure){{"regions", name, "damaged_volume"},
                                  BH_VOLUME_FIGURE,
                                  &dose->damaged_volume,
@@ -117,8 +119,12 @@ bh_status bh_list_figures(const bh_result *result, bh_figures *figures, bh_error
     if (result->problem.system->clock.is_time)
         list_extent(scenario, "lesion", NULL, &result->dose.lesion, figures);
     add(figures, (bh_figure){{"burn_depth"}, BH_REACH, &result->dose.burn_depth});
-    for (int i = 0; i < scenario->output.isotherms.count; i++)
+    for (int i = 0; i < scenario->output.isotherms.count; i++) {
+        bh_figure *volume = &figures->items[figures->count];
         list_extent(scenario, "isotherms", bh_format(arena, "%d", i), &result->extremes.isotherms[i].extent, figures);
+        volume->cause = result->extremes.isotherms[i].by_cooling ? NULL : &result->peak.temperature;
+        volume->level = scenario->output.isotherms.items[i];
+    }
     for (int i = 0; i < scenario->sources.count; i++)
         add(figures, (bh_figure){{"sources", bh_source_key(arena, scenario, i), "energy"},
                                  BH_ENERGY,

@@ -10,6 +10,10 @@
 /* So many pieces per kelvin keep a piece's dose rate within a few percent; a panel of 2 K has them all. */
 enum { PIECES_PER_KELVIN = 32, MOST_PIECES = 64 };
 
+/* A smooth rate bends by a tenth of this share within a piece. A jump is located to 2^-16 of one. */
+static const double SMOOTH_BEND = 1e-3;
+enum { MOST_HALVINGS = 16 };
+
 /* A threshold within this many kelvins of the start is the start, but for rounding. */
 static const double SAME_TEMPERATURE = 1e-9;
 
@@ -32,37 +36,55 @@ static void note_crossing(double *when, double level, double before, double afte
         *when = t + (before >= level ? 0 : length * (level - before) / (after - before));
 }
 
-static void expose(bh_probe_dose *dose, const bh_arrhenius *arrhenius, double celsius, double seconds)
+/* A probe's temperature in a panel, as a parabola in the share s of that, with the swing of its ripple. */
+typedef struct {
+    double start, slope, bend, swing;
+} course;
+
+static double celsius_at(const course *c, double s)
 {
-    dose->cem43 += seconds / 60 * bh_cem43_rate(celsius);
-    if (arrhenius)
-        dose->arrhenius += seconds * exp(fmin(bh_log_damage_rate(arrhenius, celsius), LARGEST_LOGARITHM));
+    return c->start + s * (c->slope + s * c->bend);
+}
+
+/* The rate of damage, or without constants that of the thermal dose. */
+static double rate_of(const bh_arrhenius *arrhenius, double celsius)
+{
+    return arrhenius ? exp(fmin(bh_log_damage_rate(arrhenius, celsius), LARGEST_LOGARITHM))
+                     : bh_cem43_rate(celsius) / 60;
+}
+
+/* Its integral over s, by Simpson's rule. A piece in which the rate jumps, as it does at an onset, is halved. */
+static double integrate_rate(const course *c, const bh_arrhenius *arrhenius, double from, double to, int halvings)
+{
+    double rates[3], shift = BH_RIPPLE_GAUSS_POINT * c->swing, middle = from + (to - from) / 2;
+    for (int k = 0; k < 3; k++) {
+        double celsius = celsius_at(c, from + (to - from) * k / 2);
+        rates[k] = shift > 0 ? (rate_of(arrhenius, celsius - shift) + rate_of(arrhenius, celsius + shift)) / 2
+                             : rate_of(arrhenius, celsius);
+    }
+    double sum = rates[0] + 4 * rates[1] + rates[2];
+    if (arrhenius && halvings > 0 && fabs(rates[0] - 2 * rates[1] + rates[2]) > SMOOTH_BEND * sum)
+        return integrate_rate(c, arrhenius, from, middle, halvings - 1) +
+               integrate_rate(c, arrhenius, middle, to, halvings - 1);
+    return (to - from) * sum / 6;
 }
 
 static void advance_probe(probe_dosimeter *self, int probe, double t, double length, const double celsius[3])
 {
     const bh_scenario *scenario = self->scenario;
-    const bh_arrhenius *arrhenius = self->constants[probe];
     bh_probe_dose *out = &self->doses[probe];
-    double slope = 4 * celsius[1] - 3 * celsius[0] - celsius[2], bend = 2 * (celsius[0] - 2 * celsius[1] + celsius[2]);
-    double way = out->by_cooling ? -1 : 1;
-    int pieces = 1 + (int)fmin(MOST_PIECES - 1, PIECES_PER_KELVIN * (fabs(slope) + fabs(bend)));
-    double short_length = length / pieces, swing = self->probes->swing[probe];
+    course c = {celsius[0], 4 * celsius[1] - 3 * celsius[0] - celsius[2],
+                2 * (celsius[0] - 2 * celsius[1] + celsius[2]), self->probes->swing[probe]};
+    int pieces = 1 + (int)fmin(MOST_PIECES - 1, PIECES_PER_KELVIN * (fabs(c.slope) + fabs(c.bend)));
+    double way = out->by_cooling ? -1 : 1, short_length = length / pieces;
     for (int piece = 0; piece < pieces; piece++) {
-        double dose = out->cem43, damage = out->arrhenius, ends[3];
-        for (int k = 0; k < 3; k++) {
-            double s = (piece + k / 2.0) / pieces, seconds = short_length * (k == 1 ? 4 : 1) / 6;
-            ends[k] = celsius[0] + s * (slope + s * bend);
-            if (swing > 0) {
-                expose(out, arrhenius, ends[k] - BH_RIPPLE_GAUSS_POINT * swing, seconds / 2);
-                expose(out, arrhenius, ends[k] + BH_RIPPLE_GAUSS_POINT * swing, seconds / 2);
-            } else {
-                expose(out, arrhenius, ends[k], seconds);
-            }
-        }
-        double from = t + piece * short_length;
-        note_crossing(&out->time_to_threshold, way * scenario->probes.items[probe].threshold, way * ends[0] + swing,
-                      way * ends[2] + swing, from, short_length);
+        double dose = out->cem43, damage = out->arrhenius, first = (double)piece / pieces,
+               last = (piece + 1.0) / pieces, from = t + piece * short_length;
+        out->cem43 += length * integrate_rate(&c, NULL, first, last, 0);
+        if (self->constants[probe])
+            out->arrhenius += length * integrate_rate(&c, self->constants[probe], first, last, MOST_HALVINGS);
+        note_crossing(&out->time_to_threshold, way * scenario->probes.items[probe].threshold,
+                      way * celsius_at(&c, first) + c.swing, way * celsius_at(&c, last) + c.swing, from, short_length);
         note_crossing(&out->time_to_lesion, scenario->dose.cem43_threshold, dose, out->cem43, from, short_length);
         note_crossing(&out->time_to_damage, scenario->dose.damage_threshold, damage, out->arrhenius, from,
                       short_length);

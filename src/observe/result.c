@@ -22,11 +22,11 @@ static bh_status find_flow_profiles(bh_observer *observer, const bh_ending *endi
 bh_status bh_observe_all(bh_observers *observers, bh_result *result, bh_error *error)
 {
     observers->ringing = &result->ringing;
-    BH_TRY(bh_observe_ringing(observers, &result->ringing, error));
     BH_TRY(bh_observe_fields(observers, &result->fields, error));
     BH_TRY(bh_observe_probes(observers, &result->probes, error));
     BH_TRY(bh_observe_probe_doses(observers, &result->probes, &result->probe_doses, error));
     BH_TRY(bh_observe_energy(observers, &result->energy, error));
+    BH_TRY(bh_observe_ringing(observers, &result->energy, &result->ringing, error));
     BH_TRY(bh_observe_resolution(observers, &result->energy, result->probe_doses, &result->resolution, error));
     BH_TRY(bh_observe_history(observers, &result->probes, &result->energy, &result->history, error));
     BH_TRY(bh_observe_peak(observers, &result->energy, &result->resolution, &result->history, &result->peak, error));

@@ -17,6 +17,7 @@ static const double LEAST_RINGING = 1e-3, ACCURACY_SHARE = 0.05;
 typedef struct {
     bh_observer base;
     const bh_observers *observers;
+    const bh_energy *energy;
     bh_ringing *ringing;
     bh_tail_gauge *gauge;
     double (*tails)[BH_AXES], *change;
@@ -59,8 +60,8 @@ static void begin_ringing(listener *self, double t, const double *y)
     double allowance = fmax(up, down), least = DIRECTION_SHARE * allowance;
     if (allowance <= fmax(self->least, ringing->allowance))
         return;
-    *ringing = (bh_ringing){allowance, up > least, down > least, bh_maximum(system->communicator, at_wall) > least,
-                            ringing->before};
+    *ringing = (bh_ringing){
+        allowance, 0, up > least, down > least, bh_maximum(system->communicator, at_wall) > least, ringing->before};
     bh_copy(system->core, before, ringing->before);
     self->began = t;
     self->age = 0;
@@ -86,10 +87,11 @@ static bh_status step(bh_observer *observer, const bh_step *taken, bh_error *err
         ringing->allowance = 0;
     if (taken->jump == 1)
         begin_ringing(self, taken->start, taken->y);
+    ringing->heated += isfinite(self->energy->headroom) ? self->energy->headroom : 0; /* a flux gives no bound */
     return BIOHEAT_OK;
 }
 
-bh_status bh_observe_ringing(bh_observers *observers, bh_ringing *ringing, bh_error *error)
+bh_status bh_observe_ringing(bh_observers *observers, const bh_energy *energy, bh_ringing *ringing, bh_error *error)
 {
     const bh_system *system = observers->problem->system;
     double accuracy = observers->problem->scenario->solver.accuracy;
@@ -101,6 +103,7 @@ bh_status bh_observe_ringing(bh_observers *observers, bh_ringing *ringing, bh_er
     *self =
         (listener){self->base,
                    observers,
+                   energy,
                    ringing,
                    .tails = bh_allocate(observers->arena, bh_tissue(system)->space->tile_count, sizeof *self->tails),
                    .change = BH_NEW(observers->arena, double, system->core),

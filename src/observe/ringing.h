@@ -5,10 +5,12 @@
 #ifndef BH_OBSERVE_RINGING_H
 #define BH_OBSERVE_RINGING_H
 
-#include "observe/observer.h"
+#include "observe/energy.h"
 
 typedef struct bh_ringing {
     double allowance; /* K: moves up to this are passed over at present; 0 if nothing rings */
+    double heated;    /* K: the sources may have warmed a point by so much since the jump, so a smaller rise is taken as
+                         real */
     bool rose, fell;  /* the directions of the jumps */
     bool at_wall;   /* a prescribed temperature jumped. If only a flux did, the ringing shrinks with the grid, and just
                        the extremes pass over it */
@@ -19,7 +21,7 @@ typedef struct bh_ringing {
 static inline double bh_pass_over(const bh_ringing *ringing, double before, double value)
 {
     double move = value - before;
-    bool is_against = move > 0 ? ringing->fell : ringing->rose;
+    bool is_against = move > 0 ? ringing->fell && move > ringing->heated : ringing->rose;
     return is_against && fabs(move) <= ringing->allowance ? before : value;
 }
 
@@ -27,6 +29,6 @@ static inline double bh_pass_over(const bh_ringing *ringing, double before, doub
 const double *bh_pass_over_field(const bh_ringing *ringing, const bh_field *tissue, const double *y, double *scratch);
 
 /* Keeps the record up to date for each step. */
-bh_status bh_observe_ringing(bh_observers *observers, bh_ringing *ringing, bh_error *error);
+bh_status bh_observe_ringing(bh_observers *observers, const bh_energy *energy, bh_ringing *ringing, bh_error *error);
 
 #endif

@@ -9,7 +9,7 @@ static bool passes(const bh_result *result, const bh_limit *limit, const bh_limi
 {
     bool all = true, any = false;
     for (int kind = 0; kind < BH_LIMIT_KINDS; kind++) {
-        if (isnan(verdict->allowed[kind]))
+        if (isnan(verdict->allowed[kind]) || !verdict->found[kind])
             continue;
         double shift = errors ? errors * fmax(bh_error_of(&result->figures, verdict->found[kind]), 0) : 0;
         bool holds = !(*verdict->found[kind] + shift > verdict->allowed[kind]);

@@ -45,7 +45,7 @@ void bh_note_understood(bh_reader *reader, const bh_node *node, const bh_quantit
     if (!noted)
         return;
     *noted = (bh_understood){node, quantity->is_celsius ? "C" : quantity->si, *value};
-    if (value->basis > 0)
+    if (value->basis > 0 && quantity->others)
         noted->unit = quantity->others[value->basis - 1].si;
     *(reader->last_understood ? &reader->last_understood->next : &reader->scenario->understood) = noted;
     reader->last_understood = noted;

@@ -2,6 +2,7 @@
  * from its difference to the one before. */
 #include "studies/accuracy.h"
 
+#include "base/vector.h"
 #include "observe/listing.h"
 #include "output/tables.h"
 #include "studies/estimate.h"
@@ -137,6 +138,12 @@ static bh_status estimate_errors(refiner *r, bh_result *result, bh_error *error)
                 isfinite(r->of_steps.items[k].errors[i]) ? r->step_scale * r->of_steps.items[k].errors[i] : 0;
     bh_settle_errors(result, figures, by_chance + misfit + ERROR_PER_TAIL * r->neglected);
     r->gap = gap;
+
+    /* The stations of a march are the user's, and stay as they are, so the rounds say nothing about what lies between
+     * them. */
+    for (const bh_figure *f = figures.items; f < figures.items + figures.count; f++)
+        if (result->problem.system->clock.stop_count > 0 && (f->kind == BH_VOLUME_FIGURE || f->kind == BH_REACH))
+            bh_fill(f->count, NAN, f->errors);
     result->accuracy.estimate = resolution->missed ? INFINITY : 0;
     for (const bh_figure *f = figures.items; f < figures.items + figures.count; f++)
         for (int i = 0; i < f->count && f->kind == BH_POINT_TEMPERATURE; i++)

@@ -34,6 +34,11 @@ static const double DOUBTFUL[] = {
 /* No error of a temperature is stated below its rounding, and none below the second draws a warning. */
 static const double ROUNDING_KELVIN = 1e-10, NEGLIGIBLE_KELVIN = 1e-3;
 
+/* By kind, the relative error of the rules that turn temperatures into a number: Simpson's rule on a panel, a crossing
+ * within its piece, and the subcells of a level set. It does not shrink with the grid. */
+static const double QUADRATURE[] = {
+    [BH_DOSE] = 5e-4, [BH_INSTANT] = 1e-4, [BH_VOLUME_FIGURE] = 5e-4, [BH_REACH] = 1e-4, [BH_ENERGY] = 0};
+
 /* Where the nodes get an input wrong by this share, nothing can be said of the error. */
 static const double HOPELESS_MISFIT = 0.5;
 
@@ -128,6 +133,7 @@ void bh_settle_errors(bh_result *result, bh_figures figures, double unseen)
                 continue;
             f->errors[i] = fmax(f->errors[i], following_error(result, f, i, related));
             f->errors[i] += change > 0 ? following_error(result, f, i, unseen / change) : is_kelvins(f) * unseen;
+            f->errors[i] += is_kelvins(f) ? 0 : QUADRATURE[f->kind] * fabs(f->values[i]);
             if (f->kind == BH_INSTANT)
                 f->errors[i] += bh_ripple_beat(&result->problem.ripple);
             if (f->kind == BH_EXTREME || f->values == &result->peak.temperature)
@@ -135,6 +141,11 @@ void bh_settle_errors(bh_result *result, bh_figures figures, double unseen)
             if (result->resolution.misfit > HOPELESS_MISFIT)
                 f->errors[i] = INFINITY;
         }
+
+    /* That both runs have no volume says nothing if its cause is within its error of making one. */
+    for (const bh_figure *f = figures.items; f < figures.items + figures.count; f++)
+        if (f->cause && *f->values == 0 && *f->cause + bh_error_of(&figures, f->cause) >= f->level)
+            f->errors[0] = INFINITY;
     result->figures = figures;
 }
 
@@ -172,9 +183,9 @@ void bh_warn_of_errors(const bh_result *result)
         return;
     bh_arena *arena = result->problem.arena;
     const char *value =
-        isinf(most) ? "is not known, since a coarser run disagrees on whether there is any"
+        isinf(most) ? "is not known, since a small error decides whether there is any"
                     : bh_format(arena, "is %.4g, but may be off by %.2g", worst->values[index], worst->errors[index]);
-    const char *others = count > 1 ? bh_format(arena, ", and %d more numbers are uncertain", count - 1) : "";
+    const char *others = count > 1 ? bh_format(arena, ", and is the worst of %d uncertain numbers", count) : "";
     bh_warn(result->problem.warnings, "%s %s%s; %s%s; %s", bh_figure_name(worst, index).text, value ? value : "",
             others ? others : "",
             *result->resolution.roughest.text ? "the grid is at its worst " : "the cause is the time steps",
@@ -187,12 +198,12 @@ void bh_warn_of_errors(const bh_result *result)
 /* A segment that cannot have fewer intervals gets more, which shows its error as well. */
 static const char *coarser_axis(bh_arena *arena, const bh_problem *problem, int slot)
 {
-    const bh_space_axis *axis = &bh_tissue(problem->system)->space->axes[slot];
+    const bh_space_axis *axis = &bh_final_space(problem)->axes[slot];
     bh_numbers intervals = {axis->segment_count, BH_NEW(arena, double, axis->segment_count)};
     for (int s = 0; s < axis->segment_count && intervals.items; s++) {
         int given = axis->first_node[s + 1] - axis->first_node[s];
         intervals.items[s] = floor(given / BH_SPACING_RATIO);
-        if (intervals.items[s] < axis->fewest_intervals)
+        if (intervals.items[s] < bh_max(axis->fewest_intervals, 1))
             intervals.items[s] = 2 * given;
     }
     bh_numbers edges = {axis->segment_count + 1, (double *)axis->edges};
@@ -210,7 +221,7 @@ static bh_status solve_companion(bh_arena *arena, const bh_problem *problem, con
     if (solver->integrator == BH_THETA && solver->step > 0)
         settings[count++] = bh_format(arena, "solver.step=%.17g", solver->step * BH_SPACING_RATIO);
     for (int axis = 0; axis < BH_AXES; axis++)
-        if (bh_tissue(problem->system)->space->axes[axis].active)
+        if (bh_final_space(problem)->axes[axis].active)
             settings[count++] = coarser_axis(arena, problem, axis);
     bh_node *document = NULL;
     BH_TRY(bh_arena_status(arena, error));
@@ -226,7 +237,7 @@ static bh_status estimate(bh_arena *scratch, bh_result *result, const bh_control
 {
     const bh_problem *problem = &result->problem;
     bool is_first_order = !result->resolution.resolved || problem->system->has_waves ||
-                          (problem->scenario->solver.integrator == BH_THETA && problem->scenario->solver.theta != 0.5);
+                          (problem->scenario->solver.integrator == BH_THETA && problem->system->clock.span > 0);
     bh_result *companion = NULL;
     bh_figures figures;
     BH_TRY(solve_companion(scratch, problem, control, &companion, error));

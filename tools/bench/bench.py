@@ -1,4 +1,4 @@
-"""bench.py PROGRAM [peers | solvers | growth | pulses | threads | start]... prints the tables of docs/performance.md."""
+"""bench.py PROGRAM [peers | solvers | growth | pulses | errors | threads | start]... prints the tables of docs/performance.md."""
 import sys
 import tempfile
 from functools import partial
@@ -209,6 +209,22 @@ def pulses(program: Program) -> None:
     )
 
 
+def errors(program: Program) -> None:
+    def seconds(scenario: str, estimate: str) -> float:
+        return program.run(scenario, f"solver.estimate={estimate}").seconds
+
+    for name, scenario, repeats in (
+        ("Pulsatile vessel", PULSATILE, REPEATS),
+        ("Laser, 11 x 11 x 605", LASER, REPEATS),
+        ("Three skin layers", "skin/layers.cfg", 21),
+    ):
+        row(
+            f"{name}: time with `errors` over that without",
+            "1.5 or less",
+            repeated(partial(seconds, scenario, "true"), partial(seconds, scenario, "false"), repeats),
+        )
+
+
 def threads(program: Program) -> None:
     large, runs = ("grid.x.intervals=100", "grid.y.intervals=100", "grid.z.intervals=[4,50,145]", "time.end=10"), []
 
@@ -266,7 +282,7 @@ def main() -> None:
     program = Program(Path(sys.argv[1]).resolve())
     parts = [
         part
-        for part in (peers, solvers, growth, pulses, threads, start)
+        for part in (peers, solvers, growth, pulses, errors, threads, start)
         if part.__name__ in sys.argv[2:] or not sys.argv[2:]
     ]
     for part in parts:

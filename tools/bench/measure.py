@@ -59,7 +59,8 @@ class Program:
         self.path = path
 
     def command(self, name: str, scenario: str, settings: Sequence[str], folder: str) -> list[Any]:
-        words = [word for setting in ("output={report=false; fields=false;}", *settings) for word in ("--set", setting)]
+        bare = ("output={report=false; fields=false;}", "solver.estimate=false")
+        words = [word for setting in (*bare, *settings) for word in ("--set", setting)]
         return [self.path, name, CONFIGS / scenario, "-o", folder, *words]
 
     def run(self, scenario: str, *settings: str, threads: int = 1, patience: Optional[float] = None) -> Measure:
