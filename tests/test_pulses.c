@@ -118,6 +118,12 @@ DEFINE_TEST(slow_pulses_are_resolved_and_their_errors_do_not_add_up)
     const bh_result *slow =
         solved(slab, SET(train("4e7*exp(-(x/0.001)^2)", "[0, 0.1]", "{period=2; count=50;}"), "grid.x.intervals=24"));
     assert_int_equal(slow->problem.ripple.count, 0);
+
+    /* A perfusion that switches feels each pulse, although nothing moves heat at the start. */
+    assert_int_equal(prepared(slab, SET(train("4e8", "[0, 0.0005]", "{period=0.1; count=300;}"),
+                                        "materials.a.perfusion=T > 43 ? 0.2 : 0"))
+                         ->problem.ripple.count,
+                     0);
     const bh_result *sines = solved(slab, SET("sources=[{power=\"4e6*max(0, sin(2*pi*t))\";}]"));
     assert_near(final_probe(sines, 0), 37 + 100 / M_PI, 5e-3);
 }
@@ -151,6 +157,16 @@ DEFINE_TEST(a_long_table_is_followed_to_its_narrowest_spike)
     const bh_result *result = solved(slab, SET(TEXT("sources=[{power={file=\"%s\";};}]", path)));
     assert_near(final_probe(result, 0), 37 + (50.0 * ROWS + 1e-3 * (2e9 - 61234)) / 4e6, 1e-3);
     assert_true(result->statistics.steps < 1000);
+}
+
+DEFINE_TEST(a_unit_in_a_heading_is_read_or_named)
+{
+    const char *folder = scratch_folder();
+    const char *known = write_text(folder, "a.csv", "time_min,power_W_per_cm3\n0,0.04\n2,0.04\n"),
+               *capitals = write_text(folder, "b.csv", "TIME_MIN,Q\n0,1\n200,1\n");
+    assert_near(final_probe(solved(slab, SET(TEXT("sources=[{power={file=\"%s\";};}]", known))), 0), 38, 1e-6);
+    assert_true(
+        warns_of(prepared(slab, SET(TEXT("sources=[{power={file=\"%s\";};}]", capitals))), "no unit was understood"));
 }
 
 DEFINE_TEST(a_moving_beam_is_not_stepped_over)
@@ -218,6 +234,7 @@ int main(void)
                                        TEST(slow_pulses_are_resolved_and_their_errors_do_not_add_up),
                                        TEST(a_long_history_keeps_its_envelope_without_gaps),
                                        TEST(a_long_table_is_followed_to_its_narrowest_spike),
+                                       TEST(a_unit_in_a_heading_is_read_or_named),
                                        TEST(a_moving_beam_is_not_stepped_over),
                                        TEST(a_rate_per_mass_takes_the_density_of_each_tissue),
                                        TEST(a_total_is_what_the_tissue_gets),

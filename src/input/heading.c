@@ -88,3 +88,21 @@ const char *bh_heading_suffix(bh_units *units, const char *name, const bh_quanti
     }
     return "";
 }
+
+bool bh_heading_hints_at_unit(bh_units *units, const char *name)
+{
+    char word[sizeof "mins"] = "";
+    const char *last = name + strlen(name);
+    while (last > name && !strchr("_ /", last[-1]))
+        last--;
+    if (last == name || strlen(last) >= sizeof word || !isalpha((unsigned char)*last))
+        return false;
+    for (int i = 0; last[i]; i++)
+        word[i] = (char)tolower((unsigned char)last[i]);
+    return bh_unit_parse(units, word, &(bh_unit){0}, &(bh_error){""}) == BIOHEAT_OK;
+}
+
+bool bh_heading_is_time(const char *name)
+{
+    return strncasecmp(name, "time", strlen("time")) == 0 && !isalpha((unsigned char)name[strlen("time")]);
+}

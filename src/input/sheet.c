@@ -241,7 +241,8 @@ bh_status bh_sheet_column(bh_sheet *sheet, int column, const char *unit, const b
     bh_unit parsed = {.scale = 1};
     if (column == 0 && quantity == &bh_quantity_time)
         for (int j = 1; j < sheet->columns; j++)
-            if (strcasecmp(sheet->names[j], "time") == 0 && strcasecmp(sheet->names[0], "time") != 0)
+            if (bh_heading_is_time(sheet->names[j]) && !bh_heading_is_time(sheet->names[0]) &&
+                (!sheet->names[j][strlen("time")] || sheet->columns == 2))
                 return bh_fail(error, BIOHEAT_BAD_INPUT, "%s: the time is in column %d; make it the first", sheet->path,
                                j + 1);
     if (!unit && !*sheet->units[column])

@@ -2,7 +2,6 @@
  * and Celsius. */
 #include "output/findings.h"
 
-#include "observe/verdict.h"
 #include "output/describe.h"
 
 #include <math.h>
@@ -41,20 +40,25 @@ bh_quoted bh_quote(const bh_result *result, const double *value, double factor)
     return quoted;
 }
 
-bool bh_describe_limit(const bh_result *result, const bh_limit *limit, bh_text *out)
+const char *bh_verdict_words(const bh_result *result, const bh_limit_verdict *verdict)
+{
+    if (verdict->certain || result->figures.count == 0)
+        return verdict->passed ? "passed" : "EXCEEDED";
+    return verdict->passed ? "passed, within the error" : "EXCEEDED, within the error";
+}
+
+static void describe_limit(const bh_result *result, const bh_limit *limit, bh_text *out)
 {
     static const char *const words[] = {"maximum", "rise", "CEM43"}, *const units[] = {"C", "K", "min"};
     bh_limit_verdict verdict = bh_judge_limit(result, limit);
     const char *separator = "";
-    bh_append(out, "%s%s: ", verdict.passed ? "passed" : "EXCEEDED",
-              verdict.certain || result->figures.count == 0 ? "" : ", but within the error");
+    bh_append(out, "%s: ", bh_verdict_words(result, &verdict));
     for (int kind = 0; kind < BH_LIMIT_KINDS; kind++)
         if (!isnan(verdict.allowed[kind])) {
             bh_append(out, "%s%s %s against %g %s", separator, words[kind],
                       bh_quote(result, verdict.found[kind], 1).text, verdict.allowed[kind], units[kind]);
             separator = limit->any ? ", or " : ", and ";
         }
-    return verdict.passed;
 }
 
 static void describe_regions(const bh_result *result, bh_text *out)
@@ -75,7 +79,7 @@ static void describe_regions(const bh_result *result, bh_text *out)
     for (const bh_limit *limit = scenario->limits.items; limit < scenario->limits.items + scenario->limits.count;
          limit++) {
         bh_append(out, "limit       %s ", limit->region_name ? limit->region_name : "all tissue");
-        bh_describe_limit(result, limit, out);
+        describe_limit(result, limit, out);
         bh_append(out, "\n");
     }
 }

@@ -3,7 +3,7 @@
 #define BH_OUTPUT_FINDINGS_H
 
 #include "base/text.h"
-#include "observe/result.h"
+#include "observe/verdict.h"
 
 typedef struct {
     char text[80];
@@ -12,8 +12,8 @@ typedef struct {
 /* A value of the result times a factor, as "62.3 ± 0.2". Without an error it has six digits. */
 bh_quoted bh_quote(const bh_result *result, const double *value, double factor);
 
-/* Appends one limit, with what was found and the verdict. Returns whether it passed. */
-bool bh_describe_limit(const bh_result *result, const bh_limit *limit, bh_text *out);
+/* "passed" or "EXCEEDED", and whether the errors could overturn that. */
+const char *bh_verdict_words(const bh_result *result, const bh_limit_verdict *verdict);
 
 /* Appends the lines that a run prints. */
 void bh_describe_result(const bh_result *result, bh_text *out);

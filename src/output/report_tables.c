@@ -9,15 +9,25 @@
 
 static void show_limits(bh_page *page, const bh_result *result)
 {
+    enum { WORDS = 3, COLUMNS = WORDS + BH_LIMIT_KINDS };
     const bh_scenario *scenario = result->problem.scenario;
     bh_page_heading(page, "Limits");
-    bh_page_row(page, (const char *[]){"Tissue", "Verdict"}, 2, false);
-    for (const bh_limit *limit = scenario->limits.items; limit < scenario->limits.items + scenario->limits.count;
-         limit++) {
-        bh_text verdict = {page->arena};
-        bool passed = bh_describe_limit(result, limit, &verdict);
-        bh_page_row(page, (const char *[]){limit->region_name ? limit->region_name : "all", bh_text_string(&verdict)},
-                    2, !passed);
+    bh_page_row(page, (const char *[]){"Tissue", "Verdict", "Needs", "Highest (\u00b0C)", "Rise (K)", "CEM43 (min)"},
+                COLUMNS, false);
+    for (int i = 0; i < scenario->limits.count; i++) {
+        const bh_limit *limit = &scenario->limits.items[i];
+        bh_limit_verdict verdict = bh_judge_limit(result, limit);
+        const char *cells[COLUMNS] = {limit->region_name ? limit->region_name : "all",
+                                      bh_verdict_words(result, &verdict), limit->any ? "any one" : "all"};
+        for (int kind = 0; kind < BH_LIMIT_KINDS; kind++) {
+            const char *cell =
+                isnan(verdict.allowed[kind])
+                    ? NULL
+                    : bh_format(page->arena, "%s %g", *verdict.found[kind] > verdict.allowed[kind] ? "above" : "within",
+                                verdict.allowed[kind]);
+            cells[WORDS + kind] = cell ? cell : "";
+        }
+        bh_page_row(page, cells, COLUMNS, !verdict.passed);
     }
 }
 

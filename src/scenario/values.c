@@ -3,6 +3,7 @@
 #include "scenario/values.h"
 
 #include "input/decode.h"
+#include "input/heading.h"
 #include "input/sheet.h"
 #include "scenario/numbers.h"
 #include "scenario/structure.h"
@@ -167,6 +168,12 @@ static bh_status read_file_rows(bh_reader *reader, const bh_key *key, const bh_q
                     "%s:%d: %g is unusual; if it is not in SI or Celsius, give the unit in the header", path,
                     sheet.lines[i], values[i]);
     }
+    for (int column = 0; column < sheet.columns; column++)
+        if (!*sheet.units[column] && bh_heading_hints_at_unit(&reader->units, sheet.names[column]))
+            bh_warn(reader->warnings,
+                    "%s: no unit was understood in the heading \"%.60s\", so the column is read in SI or Celsius; "
+                    "write it as in \"time (min)\"",
+                    path, sheet.names[column]);
     value->table = (bh_table){sheet.rows, points, values};
     const char *unit = key->quantity->is_celsius ? "C" : key->quantity->si;
     unit = value->basis > 0 ? key->quantity->others[value->basis - 1].si : unit;

@@ -10,10 +10,11 @@ SCHEMES = {"I": 1, "II": 2, "III": 4, "IV": 10, "V": 20}  # heating times
 LAGS = [0, 0.464, 1.756, 6.825]
 TIMES = [1, 5, 7.5, 10, 12, 14.5, 19.5]
 TIE = 0.03  # K; peaks closer than this are equal
+LOSSLESS = 37 + 1e8 / (1050 * 3770)  # C; the paper's 100 J/cm^3 without any loss of heat
 OUTLINES = Curve([0, 30, np.nan, 5, 5, 15, 15], [1, 1, np.nan, 1, 5, 5, 1], style="lines lw 1 dt 3", color=3)
 RINGING = (
-    "The paper's grid does not resolve the thermal-wave fronts. Where it rings above what the source can give "
-    "without any loss, that is not counted as a peak."
+    "The paper's grid does not resolve the thermal-wave fronts. Its maximum rings above the 62.26 C that the "
+    "source can give without any loss."
 )
 FINER = [
     "grid.r={edges=[0,0.001,0.002,0.003,0.004,0.005,0.006,0.007,0.008,0.01]; intervals=14;}",
@@ -52,9 +53,9 @@ def maximum(run: Run, t: Array) -> Array:
 
 
 def plateau(run: Run, heating: float) -> float:
-    """From the end of heating until the maximum is 0.5 K below the peak."""
+    """From the end of heating until the maximum is 0.5 K below its level. What rings above LOSSLESS is no level."""
     t = np.arange(heating, 60, 0.02)
-    return float(t[np.argmax(maximum(run, t) < peak(run) - 0.5)] - heating)
+    return float(t[np.argmax(maximum(run, t) < min(peak(run), LOSSLESS) - 0.5)] - heating)
 
 
 def pulse(run: Run, phases: Array) -> tuple[Array, Array]:
@@ -130,7 +131,7 @@ def add_figures(page: Page, cases: Cases, fine: Run) -> None:
     add_maps(page, "5", f"Scheme I with a lag of 6.825 s. {RINGING}", cases["I"][3])
     add_maps(page, "5 finer", f"The same on a finer grid of {fine.summary['solver']['unknowns']} unknowns.", fine)
     over_time, around = (
-        "set xrange [0:60]\nset yrange [36:64]",
+        "set xrange [0:60]\nset yrange [36:68]",
         "set xrange [4:17]\nset yrange [0:7.5]\nset key horizontal",
     )
     groups = {
@@ -165,6 +166,8 @@ def by_scheme(values: dict[str, list[float]], digits: int = 4) -> str:
 
 def judge_peaks(page: Page, cases: Cases) -> None:
     peaks = {name: [peak(run) for run in runs] for name, runs in cases.items()}
+    errors = {name: [run.summary["errors"]["peak"]["temperature"] for run in runs] for name, runs in cases.items()}
+    centers = {name: [run.history["center"].max() for run in runs] for name, runs in cases.items()}
     times = {name: [run.summary["peak"]["time"] for run in runs] for name, runs in cases.items()}
     plateaus = {name: [plateau(run, SCHEMES[name]) for run in runs] for name, runs in cases.items()}
     places = [cases[name][0].summary["peak"]["position"] for name in ("III", "IV", "V")]
@@ -196,8 +199,9 @@ def judge_peaks(page: Page, cases: Cases) -> None:
     )
     page.claim(
         "A larger lag gives a higher peak",
-        "peaks in C, by lag: " + by_scheme(peaks),
-        bool((np.diff(list(peaks.values())) > TIE).all()),
+        f"peaks in C, by lag: {by_scheme(peaks)}. Their errors in K: {by_scheme(errors, 1)}. "
+        f"At the center, which the ringing affects far less: {by_scheme(centers)}",
+        bool((np.diff(list(peaks.values())) > TIE + np.array(list(errors.values()))[:, 1:]).all()),
     )
     pennes, wave = (maximum(cases["I"][k], [10, 20, 60]) for k in (0, 3))
     page.claim(
