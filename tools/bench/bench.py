@@ -1,4 +1,7 @@
-"""bench.py PROGRAM [peers | solvers | growth | pulses | errors | threads | start]... prints the tables of docs/performance.md."""
+"""bench.py PROGRAM [PART]... prints the tables of docs/performance.md.
+
+The parts are peers, solvers, growth, pulses, errors, threads and start.
+"""
 import sys
 import tempfile
 from functools import partial
