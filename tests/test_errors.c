@@ -252,11 +252,9 @@ DEFINE_TEST(a_number_is_quoted_to_the_digits_of_its_error)
     const struct {
         double value, error;
         const char *text;
-    } cases[] = {{62.34567, 0.012, "62.35 \u00b1 0.02"},
-                 {62.34567, 0.095, "62.3 \u00b1 0.1"},
-                 {41223, 2800, "41000 \u00b1 3000"},
-                 {3.21e12, 4e11, "3.2e+12 \u00b1 4e+11"},
-                 {1.5, INFINITY, "1.5 \u00b1 ?"}};
+    } cases[] = {{62.34567, 0.012, "62.35 \u00b1 0.02"}, {62.34567, 0.095, "62.3 \u00b1 0.1"},
+                 {41223, 2800, "41000 \u00b1 3000"},     {3.21e12, 4e11, "3.2e+12 \u00b1 4e+11"},
+                 {4344, 9.4e6, "4e+03 \u00b1 1e+07"},    {1.5, INFINITY, "1.5 \u00b1 ?"}};
     for (int i = 0; i < BH_LENGTH(cases); i++) {
         bh_result result = {
             .figures = {1, &(bh_figure){.values = &cases[i].value, .count = 1, .errors = &(double){cases[i].error}}}};

@@ -14,7 +14,8 @@ enum { MOST_PROBES = 8, MOST_REGIONS = 12 };
  * exponent. */
 enum { MOST_DIGITS = 10, MOST_DECIMALS = 8, MOST_WHOLE_DIGITS = 6 };
 
-/* The error is rounded up to one digit, and the value to the place of that. */
+/* The error is rounded up to one digit, and the value to the place of that. It keeps one digit in any case, since a
+ * large dose that is in doubt must not read as zero. */
 bh_quoted bh_quote(const bh_result *result, const double *value, double factor)
 {
     double error = factor * bh_error_of(&result->figures, value), shown = factor * *value;
@@ -31,7 +32,11 @@ bh_quoted bh_quote(const bh_result *result, const double *value, double factor)
         place++;
     }
     error = ceil(error / unit) * unit;
-    shown = round(shown / unit) * unit + 0.0;
+    if (shown != 0 && fabs(shown) < unit) {
+        snprintf(quoted.text, sizeof quoted.text, "%.1g \u00b1 %.1g", shown, error);
+        return quoted;
+    }
+    shown = round(shown / unit) * unit;
     if (place < -MOST_DECIMALS || size >= MOST_WHOLE_DIGITS)
         snprintf(quoted.text, sizeof quoted.text, "%.*e \u00b1 %.0e", bh_max(size - place, 0), shown, error);
     else

@@ -1,6 +1,10 @@
-/* The dual-phase-lag model. The unknown g is conduction as the row sees it. Under the lagged flux law it includes the
+/* The dual-phase-lag model. The unknown g takes the place of the conduction term in the heat balance, and follows
+ *
+ *     g + flux_lag g' = -div(k grad potential), with potential = u + gradient_lag u'.
+ *
+ * Under the lagged flux law it includes the
  * end fluxes, so that the true flux is what interfaces match and faces prescribe; no source or boundary value is
- * differentiated. With K(k) = -div k grad, the rows of g in the Jacobian are
+ * differentiated. With K(k) = -div k grad and the shift of system/dae.h, the rows of g in the Jacobian are
  *
  *     (1 + flux_lag shift) dg - (1 + gradient_lag shift) K(k) du - K(dk) potential = b,
  *
