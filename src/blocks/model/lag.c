@@ -2,9 +2,9 @@
  *
  *     g + flux_lag g' = -div(k grad potential), with potential = u + gradient_lag u'.
  *
- * Under the lagged flux law it includes the
- * end fluxes, so that the true flux is what interfaces match and faces prescribe; no source or boundary value is
- * differentiated. With K(k) = -div k grad and the shift of system/dae.h, the rows of g in the Jacobian are
+ * Under the lagged flux law it includes the end fluxes, so that the true flux is what interfaces match and faces
+ * prescribe; no source or boundary value is differentiated. With K(k) = -div k grad and the shift of system/dae.h, the
+ * rows of g in the Jacobian are
  *
  *     (1 + flux_lag shift) dg - (1 + gradient_lag shift) K(k) du - K(dk) potential = b,
  *
