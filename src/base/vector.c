@@ -192,11 +192,6 @@ double bh_weighted_squares(int n, const double *x, const double *weights)
     return bh_parallel(squares, &(operands){.x = x, .y = weights}, n, 1);
 }
 
-double bh_weighted_norm(int n, const double *x, const double *weights)
-{
-    return sqrt(bh_weighted_squares(n, x, weights) / n);
-}
-
 BH_KERNEL static double largest_multiple(int n, double sign, const double *x)
 {
     double largest = -INFINITY;

@@ -33,9 +33,6 @@ double bh_dot(int n, const double *x, const double *y);
 /* sum((x weight)^2) */
 double bh_weighted_squares(int n, const double *x, const double *weights);
 
-/* sqrt(mean((x weight)^2)) */
-double bh_weighted_norm(int n, const double *x, const double *weights);
-
 /* max(x); minus infinity if n is 0. */
 double bh_largest(int n, const double *x);
 

@@ -31,6 +31,12 @@ static const double LEAST_MISFIT = 2e-4;
 enum { MOST_EXTRA_ROUNDS = 8 };
 static const double CHEAP_WORK = 1e6;
 
+/* A round counts as at least so many steps, which is about what a steady solve costs. */
+enum { STEPS_PER_STEADY_SOLVE = 10 };
+
+/* A round takes longer than its growth in unknowns suggests, by about this factor, since its steps get shorter too. */
+static const double SECONDS_MARGIN = 1.5;
+
 typedef struct {
     bh_reviewer base;
     const bh_node *origin;
@@ -44,7 +50,7 @@ typedef struct {
     double step_scale;   /* and the factor that brings them to the present tolerances */
     double gap;          /* between the last two rounds */
     double neglected;    /* the largest tail of a segment that the last refinement left alone */
-    int extra_rounds;    /* since that was first so */
+    int extra_rounds;    /* since all that was asked for first held */
     bool met;            /* all that was asked for holds in the best round */
 } refiner;
 
@@ -144,10 +150,7 @@ static bh_status estimate_errors(refiner *r, bh_result *result, bh_error *error)
     for (const bh_figure *f = figures.items; f < figures.items + figures.count; f++)
         if (result->problem.system->clock.stop_count > 0 && (f->kind == BH_VOLUME_FIGURE || f->kind == BH_REACH))
             bh_fill(f->count, NAN, f->errors);
-    result->accuracy.estimate = resolution->missed ? INFINITY : 0;
-    for (const bh_figure *f = figures.items; f < figures.items + figures.count; f++)
-        for (int i = 0; i < f->count && f->kind == BH_POINT_TEMPERATURE; i++)
-            result->accuracy.estimate = fmax(result->accuracy.estimate, f->errors[i]);
+    result->accuracy.estimate = resolution->missed ? INFINITY : bh_largest_point_error(&figures);
     return BIOHEAT_OK;
 }
 
@@ -282,7 +285,7 @@ static bh_status keep_last_round(refiner *r, const bh_folder *folder, bh_result 
 static bh_status decide(refiner *r, bh_result *result, double round_seconds, bh_error *error)
 {
     const bh_budget *budget = &r->asked->budget;
-    double work = (double)result->unknowns * fmax((double)result->statistics.steps, 1 / STEP_SHARE);
+    double work = (double)result->unknowns * fmax((double)result->statistics.steps, STEPS_PER_STEADY_SOLVE);
     int index;
     r->met = result->accuracy.estimate <= r->asked->accuracy && !short_of_target(r, result, true, &index);
     if (r->met &&
@@ -296,7 +299,7 @@ static bh_status decide(refiner *r, bh_result *result, double round_seconds, bh_
         return result->ending.interrupted ? BIOHEAT_OK : status;
     double growth = status == BIOHEAT_OK ? (double)r->next->unknowns / (double)result->unknowns : INFINITY;
     bool too_large = status != BIOHEAT_OK || r->next->unknowns > budget->unknowns;
-    if (!too_large && result->seconds + BH_SPACING_RATIO * growth * round_seconds <= budget->seconds)
+    if (!too_large && result->seconds + SECONDS_MARGIN * growth * round_seconds <= budget->seconds)
         return BIOHEAT_OK;
     r->next = NULL;
     return too_large ? give_up(r, result, "unknowns", "a finer grid would be too large", error)

@@ -84,14 +84,13 @@ double bh_figure_size(const bh_result *result, const bh_figure *figure, int inde
                                                        : fmax(fabs(figure->values[index]), figure->least_size);
 }
 
-/* The largest error of the temperatures at points, as a share of the change in the run. */
-static double typical_share(const bh_result *result, const bh_figures *figures)
+double bh_largest_point_error(const bh_figures *figures)
 {
     double largest = 0;
     for (const bh_figure *f = figures->items; f < figures->items + figures->count; f++)
         for (int i = 0; i < f->count && f->kind == BH_POINT_TEMPERATURE; i++)
             largest = fmax(largest, f->errors[i]);
-    return result->resolution.change > 0 ? largest / result->resolution.change : 0;
+    return largest;
 }
 
 /* What an error of the temperatures, of this share of their change, does to a value. A dose doubles with each kelvin.
@@ -125,7 +124,8 @@ static double hidden_error(const bh_result *result)
 
 void bh_settle_errors(bh_result *result, bh_figures figures, double unseen)
 {
-    double change = result->resolution.change, related = RELATED_SHARE * typical_share(result, &figures);
+    double change = result->resolution.change, beat = bh_ripple_beat(&result->problem.ripple);
+    double related = change > 0 ? RELATED_SHARE * (bh_largest_point_error(&figures) / change) : 0;
     unseen += hidden_error(result);
     for (const bh_figure *f = figures.items; f < figures.items + figures.count; f++)
         for (int i = 0; i < f->count; i++) {
@@ -135,7 +135,7 @@ void bh_settle_errors(bh_result *result, bh_figures figures, double unseen)
             f->errors[i] += change > 0 ? following_error(result, f, i, unseen / change) : is_kelvins(f) * unseen;
             f->errors[i] += is_kelvins(f) ? 0 : QUADRATURE[f->kind] * fabs(f->values[i]);
             if (f->kind == BH_INSTANT)
-                f->errors[i] += bh_ripple_beat(&result->problem.ripple);
+                f->errors[i] += beat;
             if (f->kind == BH_EXTREME || f->values == &result->peak.temperature)
                 f->errors[i] += result->ringing.at_wall ? result->ringing.allowance : 0;
             if (result->resolution.misfit > HOPELESS_MISFIT)

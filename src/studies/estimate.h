@@ -24,6 +24,9 @@ bh_status bh_compare_figures(const bh_result *result, bh_companion companion, bh
  * temperatures, in K. */
 void bh_settle_errors(bh_result *result, bh_figures figures, double unseen);
 
+/* The largest error of the probes and the peak. */
+double bh_largest_point_error(const bh_figures *figures);
+
 /* The size against which the error of a value counts: the change of temperature in the run, or the value itself. */
 double bh_figure_size(const bh_result *result, const bh_figure *figure, int index);
 
