@@ -71,6 +71,7 @@ $(BUILD)/tests/test_%: $(BUILD)/tests/test_%.o $(BUILD)/tests/support.o $(VALIDA
 	$(LINK) $^ -lcmocka $(LIBS) -o $@
 
 $(BUILD)/tests/test_seam: $(BUILD)/tests/compartments.o
+$(BUILD)/tests/test_formula $(BUILD)/tests/test_features: $(BUILD)/tests/formulas.o
 $(BUILD)/tests/test_library: LIBS += -lsuitesparseconfig -Wl,--wrap=calloc,--wrap=realloc
 
 $(BUILD)/locale/de_DE.UTF-8:
