@@ -119,6 +119,20 @@ BIOHEAT_API bioheat_status bioheat_sweep(const bioheat_scenario *scenario, const
                                          const char *directory, bioheat_progress *progress, void *context,
                                          bioheat_result **result, bioheat_error *error);
 
+typedef struct {
+    const char *const *vary;  /* "parameters.NAME=DISTRIBUTION", such as uniform(1, 2), ended by NULL */
+    int runs;                 /* at most so many; 0 for the default */
+    unsigned long long seed;  /* equal seeds give equal results */
+    int jobs;                 /* runs at a time; 0 for one per core */
+    const bioheat_team *team; /* may be NULL */
+} bioheat_sample_options;
+
+/* Runs the scenario for inputs drawn from distributions. The result's JSON is the content of sample.json. If some runs
+ * fail, the status is BIOHEAT_MISSED. */
+BIOHEAT_API bioheat_status bioheat_sample(const bioheat_scenario *scenario, const bioheat_sample_options *options,
+                                          const char *directory, bioheat_progress *progress, void *context,
+                                          bioheat_result **result, bioheat_error *error);
+
 /* Set either `data` or `targets`. Both lists end with NULL. */
 typedef struct {
     const char *const *free;    /* "parameters.NAME" or "parameters.NAME=LOW:HIGH" */
@@ -147,6 +161,15 @@ typedef struct {
 
 BIOHEAT_API bioheat_status bioheat_compare(const bioheat_comparison *request, bioheat_result **result,
                                            bioheat_error *error);
+
+/* As bioheat_fit and bioheat_compare, with hints that settle what a file of data leaves open. Each is "NAME=VALUE" for
+ * the program's option --NAME, such as "units=min,degF". The list ends with NULL, and may be NULL. */
+BIOHEAT_API bioheat_status bioheat_fit_with_hints(const bioheat_scenario *scenario, const bioheat_fit_options *options,
+                                                  const char *const *hints, const char *directory,
+                                                  bioheat_progress *progress, void *context, bioheat_result **result,
+                                                  bioheat_error *error);
+BIOHEAT_API bioheat_status bioheat_compare_with_hints(const bioheat_comparison *request, const char *const *hints,
+                                                      bioheat_result **result, bioheat_error *error);
 
 /* The tissue presets, and the reference of the scenario keys, as the result's text. */
 BIOHEAT_API bioheat_status bioheat_materials(bioheat_result **result, bioheat_error *error);

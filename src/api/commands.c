@@ -87,16 +87,37 @@ bioheat_status bioheat_sweep(const bioheat_scenario *scenario, const bioheat_swe
     return perform_on(scenario, bh_command_sweep, request, result, error);
 }
 
+bioheat_status bioheat_sample(const bioheat_scenario *scenario, const bioheat_sample_options *options,
+                              const char *directory, bioheat_progress *progress, void *context, bioheat_result **result,
+                              bioheat_error *error)
+{
+    bh_request request = {.directory = directory, {progress, context, 0, 1}, .sample = options};
+    return perform_on(scenario, bh_command_sample, request, result, error);
+}
+
+bioheat_status bioheat_fit_with_hints(const bioheat_scenario *scenario, const bioheat_fit_options *options,
+                                      const char *const *hints, const char *directory, bioheat_progress *progress,
+                                      void *context, bioheat_result **result, bioheat_error *error)
+{
+    bh_request request = {.directory = directory, {progress, context, 0, 1}, .fit = options, .hints = hints};
+    return perform_on(scenario, bh_command_fit, request, result, error);
+}
+
 bioheat_status bioheat_fit(const bioheat_scenario *scenario, const bioheat_fit_options *options, const char *directory,
                            bioheat_progress *progress, void *context, bioheat_result **result, bioheat_error *error)
 {
-    bh_request request = {.directory = directory, {progress, context, 0, 1}, .fit = options};
-    return perform_on(scenario, bh_command_fit, request, result, error);
+    return bioheat_fit_with_hints(scenario, options, NULL, directory, progress, context, result, error);
+}
+
+bioheat_status bioheat_compare_with_hints(const bioheat_comparison *request, const char *const *hints,
+                                          bioheat_result **result, bioheat_error *error)
+{
+    return perform(bh_command_compare, &(bh_request){.comparison = request, .hints = hints}, result, error);
 }
 
 bioheat_status bioheat_compare(const bioheat_comparison *request, bioheat_result **result, bioheat_error *error)
 {
-    return perform(bh_command_compare, &(bh_request){.comparison = request}, result, error);
+    return bioheat_compare_with_hints(request, NULL, result, error);
 }
 
 static bh_status list_keys(bh_arena *scratch, const bh_request *request, bh_reply *reply, bh_error *error)

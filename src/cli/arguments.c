@@ -18,6 +18,7 @@ static const struct {
     [TOLERANCE] = {"--tolerance", "", ONE_VALUE}, [VARY] = {"--vary", "", ONE_VALUE},
     [JOBS] = {"--jobs", "-j", ONE_VALUE},         [FREE] = {"--free", "", PATHS},
     [DATA] = {"--data", "", ONE_VALUE},           [TARGET] = {"--target", "", PATHS},
+    [RUNS] = {"--runs", "", ONE_VALUE},           [SEED] = {"--seed", "", ONE_VALUE},
 };
 
 /* Whether the word is one more path for the option, and not the scenario's file. */
@@ -88,6 +89,11 @@ bool parse_arguments(int count, char **words, unsigned allowed, arguments *parse
 void free_arguments(arguments *parsed)
 {
     free((void *)parsed->operands.items);
+}
+
+const char *option_name(option which)
+{
+    return options[which].name;
 }
 
 const char *option_value(const arguments *parsed, option which)

@@ -21,6 +21,8 @@ typedef enum {
     FREE,
     DATA,
     TARGET,
+    RUNS,
+    SEED,
     OPTION_COUNT
 } option;
 
@@ -41,6 +43,9 @@ bool parse_arguments(int count, char **words, unsigned allowed, arguments *parse
 
 /* Frees the lists, but not the words. */
 void free_arguments(arguments *parsed);
+
+/* The long name of the option, with its dashes. */
+const char *option_name(option which);
 
 /* The last value of the option, or NULL. */
 const char *option_value(const arguments *parsed, option which);

@@ -54,23 +54,59 @@ static bioheat_status study(invocation *call)
                          &call->result, &call->error);
 }
 
+/* Reads an option that is a whole number. If the option is absent, *number stays as it is. */
+static bool read_count(invocation *call, option which, long least, long most, long *number)
+{
+    const char *text = option_value(call->given, which);
+    if (!text)
+        return true;
+    char *end = NULL;
+    *number = strtol(text, &end, 10);
+    if (end != text && !*end && *number >= least && *number <= most)
+        return true;
+    snprintf(call->error.message, sizeof call->error.message, "%s %.100s: expected a whole number from %ld to %ld",
+             option_name(which), text, least, most);
+    return false;
+}
+
+/* The ranks that share a batch of runs, or NULL if there is only this process. */
+static const bioheat_team *workers_of(const invocation *call)
+{
+    return call->team->workers.size > 1 ? &call->team->workers : NULL;
+}
+
+static bioheat_status end_batch(invocation *call, bioheat_status status)
+{
+    call->is_astray = workers_of(call) && status != BIOHEAT_OK && status != BIOHEAT_MISSED;
+    return status;
+}
+
 static bioheat_status sweep(invocation *call)
 {
-    const char *jobs = option_value(call->given, JOBS);
-    char *end = NULL;
-    long count = jobs ? strtol(jobs, &end, 10) : 0;
-    if (jobs && (*end || count < 1 || count > MOST_JOBS)) {
-        snprintf(call->error.message, sizeof call->error.message, "--jobs %.100s: expected a whole number from 1 to %d",
-                 jobs, MOST_JOBS);
+    long jobs = 0;
+    if (!read_count(call, JOBS, 1, MOST_JOBS, &jobs))
         return BIOHEAT_BAD_INPUT;
-    }
-    const bioheat_team *workers = &call->team->workers;
     bioheat_sweep_options options = {
-        .vary = call->given->options[VARY].items, .jobs = (int)count, .team = workers->size > 1 ? workers : NULL};
-    bioheat_status status = bioheat_sweep(call->scenario, &options, call->directory, show_progress, &call->bar,
-                                          &call->result, &call->error);
-    call->is_astray = workers->size > 1 && status != BIOHEAT_OK && status != BIOHEAT_MISSED;
-    return status;
+        .vary = call->given->options[VARY].items, .jobs = (int)jobs, .team = workers_of(call)};
+    return end_batch(call, bioheat_sweep(call->scenario, &options, call->directory, show_progress, &call->bar,
+                                         &call->result, &call->error));
+}
+
+static bioheat_status sample(invocation *call)
+{
+    long jobs = 0;
+    long runs = 0;
+    long seed = 0;
+    if (!read_count(call, JOBS, 1, MOST_JOBS, &jobs) || !read_count(call, RUNS, 1, INT_MAX, &runs) ||
+        !read_count(call, SEED, 0, UINT_MAX, &seed))
+        return BIOHEAT_BAD_INPUT;
+    bioheat_sample_options options = {.vary = call->given->options[VARY].items,
+                                      .runs = (int)runs,
+                                      .seed = (unsigned long long)seed,
+                                      .jobs = (int)jobs,
+                                      .team = workers_of(call)};
+    return end_batch(call, bioheat_sample(call->scenario, &options, call->directory, show_progress, &call->bar,
+                                          &call->result, &call->error));
 }
 
 static bioheat_status fit(invocation *call)
@@ -134,6 +170,15 @@ static const command commands[] = {
      .options = SOLVES | 1U << VARY | 1U << JOBS,
      .usage = "SCENARIO --vary PATH=V1,V2,... [--vary ...] [-o DIR] [--jobs N] [--set PATH=VALUE]...",
      .purpose = "Run all combinations, on all cores or under mpirun. An interrupted sweep resumes."},
+    {.name = "sample",
+     .perform = sample,
+     .is_shared = true,
+     .operands = 1,
+     .reads_scenario = true,
+     .options = SOLVES | 1U << VARY | 1U << JOBS | 1U << RUNS | 1U << SEED,
+     .usage = "SCENARIO --vary 'parameters.NAME=DISTRIBUTION' [--vary ...] [--runs N] [--seed N]\n"
+              "          [-o DIR] [--jobs N] [--set PATH=VALUE]...",
+     .purpose = "Draw inputs from uniform, normal, lognormal or triangular laws, and give the spread of the results."},
     {.name = "fit",
      .perform = fit,
      .operands = 1,

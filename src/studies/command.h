@@ -14,8 +14,10 @@ typedef struct {
     bh_control control;
     const char *study_kind;
     const bioheat_sweep_options *sweep;
+    const bioheat_sample_options *sample;
     const bioheat_fit_options *fit;
     const bioheat_comparison *comparison;
+    const char *const *hints; /* "NAME=VALUE" for the reader of a file of data, ended by NULL */
 } bh_request;
 
 /* What a command found. All of it lives in its own arena, and so outlasts the request. */
@@ -46,6 +48,9 @@ bh_command bh_command_study;
 
 /* Runs the scenario for each combination of the values in `sweep`. */
 bh_command bh_command_sweep;
+
+/* Runs the scenario for inputs drawn from the distributions in `sample`, and reports the spread of its numbers. */
+bh_command bh_command_sample;
 
 /* Adjusts the free settings in `fit` to its data or its targets. */
 bh_command bh_command_fit;
