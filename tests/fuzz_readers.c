@@ -1,12 +1,12 @@
-/* libFuzzer's entry. The first byte picks the reader: a scenario, a CSV file, a unit, a formula, a --set, or
+/* libFuzzer's entry. The first byte picks the reader: a scenario, a file of data, a unit, a formula, a --set, or
  * centerlines. Besides what the sanitizers find, it aborts on a failure that has no message, and on a formula that
  * contradicts itself. */
 #include "formula/factor.h"
 #include "formula/meaning.h"
 #include "formula/switches.h"
 #include "input/centerlines/centerlines.h"
+#include "input/data/record.h"
 #include "input/decode.h"
-#include "input/sheet.h"
 #include "scenario/read.h"
 
 #include <stdlib.h>
@@ -88,17 +88,37 @@ static bh_status read_formula(bh_units *units, const char *text, bh_error *error
     return exercise(units->arena, &meaning.value, error);
 }
 
+/* The length of the text picks the quantities and the hints. What is accepted must be sorted, and free of NaN. */
+static bh_status read_data(bh_units *units, char *text, bh_error *error)
+{
+    static const bh_hints hints[] = {{0},
+                                     {0},
+                                     {.start = "00:01", .units = "mm:ss", .missing = "0,bad", .rise = "37"},
+                                     {.start = "1/2/25 12:00", .dates = "mdy", .decimal = "comma", .skip = "1"},
+                                     {.start = "5", .abscissa = "2", .column = "p"}};
+    const bh_quantity *const quantities[] = {&bh_quantity_time, &bh_quantity_temperature, &bh_quantity_length};
+    size_t length = strlen(text);
+    bh_sheet sheet = {"fuzz.csv", hints[length % BH_LENGTH(hints)], "--", units, &(bh_warnings){units->arena}, error};
+    bh_record record = {
+        {quantities[length % 7 < 5 ? 0 : length % 7 - 4], "x"}, {quantities[length % 3 ? 1 : 2], "p"}, .start = 37};
+    BH_TRY(bh_sheet_parse(&sheet, text));
+    BH_TRY(bh_record_choose(&sheet, &record));
+    BH_TRY(bh_record_read(&sheet, &record));
+    for (int i = 0; i < record.count; i++)
+        if (isnan(record.x[i]) || isnan(record.y[i]) || (i > 0 && record.x[i] < record.x[i - 1]))
+            abort();
+    bh_record_describe(&sheet, &record);
+    return BIOHEAT_OK;
+}
+
 static bh_status read_text(bh_arena *arena, int reader, char *text, bh_error *error)
 {
     bh_units units = {arena};
     bh_node *document = NULL;
-    bh_sheet sheet;
     double value;
-    double *column;
     switch (reader) {
     case 'c':
-        BH_TRY(bh_sheet_parse(arena, "fuzz.csv", text, &sheet, error));
-        return bh_sheet_column(&sheet, 0, NULL, &bh_quantity_time, &units, &column, error);
+        return read_data(&units, text, error);
     case 'u':
         return bh_quantity_read(&units, text, NULL, &value, error);
     case 'f':

@@ -163,7 +163,7 @@ DEFINE_TEST(a_unit_in_a_heading_is_read_or_named)
 {
     const char *folder = scratch_folder();
     const char *known = write_text(folder, "a.csv", "time_min,power_W_per_cm3\n0,0.04\n2,0.04\n"),
-               *capitals = write_text(folder, "b.csv", "TIME_MIN,Q\n0,1\n200,1\n");
+               *capitals = write_text(folder, "b.csv", "TIME_KS,Q\n0,1\n200,1\n");
     assert_near(final_probe(solved(slab, SET(TEXT("sources=[{power={file=\"%s\";};}]", known))), 0), 38, 1e-6);
     assert_true(
         warns_of(prepared(slab, SET(TEXT("sources=[{power={file=\"%s\";};}]", capitals))), "no unit was understood"));

@@ -1,5 +1,4 @@
 /* Scenarios and tables as people write and save them. */
-#include "input/sheet.h"
 #include "support.h"
 
 #include <iconv.h>
@@ -241,6 +240,7 @@ DEFINE_TEST(tables_are_read_as_spreadsheets_save_them)
         "rate,0.5\ntime_min,flux_2\n0,0\n0.025,2500.5\n0.5,-100\n",
         "t \uff08ms\uff09,q\n\uff10,0\n1500,2500.5\n3e4,-100\n",
         "my third try\nt_ms q\n0 0\n1500 2500.5\n3e4 -100\n",
+        "FLUX (KW/M2),Note,TIME_MIN\n0,on,0\n2.5005,,0.025\n-0.1,off,0.5\n",
         "sep=;\ntime / s;flux / W m-2\n0;0\n1.5;2500.5\n30;-100\n"};
     for (int i = 0; i < BH_LENGTH(forms); i++) {
         const bh_table *table =
@@ -256,8 +256,7 @@ DEFINE_TEST(tables_are_read_as_spreadsheets_save_them)
     assert_contains(refusal_of(with_table("0,0\n1,5,2\n"), AS_IS), "flux.csv:2: 3 columns");
     assert_contains(refusal_of(with_table("0,0\n1,much\n"), AS_IS), "flux.csv:2: \"much\" in column 2 is not a number");
     assert_contains(refusal_of(with_table("t,q\nabout 0,1\n1,5\n"), AS_IS), "flux.csv:2: \"about 0\" in column 1");
-    assert_contains(refusal_of(with_table("0,0\n#DIV/0!,1\n2,5\n"), AS_IS), "flux.csv:2: \"#DIV/0!\" in column 1");
-    assert_contains(refusal_of(with_table("q,Time\n0,0\n5,1\n"), AS_IS), "the time is in column 2");
+    assert_true(warns_of(prepared(with_table("0,0\n#DIV/0!,1\n2,5\n"), AS_IS), "flux.csv:2: a value is missing"));
     assert_contains(refusal_of(with_table("t (s),q (K)\n0,0\n"), AS_IS), "\"K\" is not the unit of a heat flux");
     assert_true(warns_of(prepared(with_table("0,0\n1,5\n"), AS_IS), "its end values hold"));
 }

@@ -19,6 +19,10 @@ static const struct {
     [JOBS] = {"--jobs", "-j", ONE_VALUE},         [FREE] = {"--free", "", PATHS},
     [DATA] = {"--data", "", ONE_VALUE},           [TARGET] = {"--target", "", PATHS},
     [RUNS] = {"--runs", "", ONE_VALUE},           [SEED] = {"--seed", "", ONE_VALUE},
+    [ABSCISSA] = {"--abscissa", "", ONE_VALUE},   [START] = {"--start", "", ONE_VALUE},
+    [DATES] = {"--dates", "", ONE_VALUE},         [DECIMAL] = {"--decimal", "", ONE_VALUE},
+    [MISSING] = {"--missing", "", ONE_VALUE},     [RISE] = {"--rise", "", ONE_VALUE},
+    [SKIP] = {"--skip", "", ONE_VALUE},           [ITERATIONS] = {"--iterations", "", ONE_VALUE},
 };
 
 /* Whether the word is one more path for the option, and not the scenario's file. */

@@ -13,8 +13,6 @@ typedef enum {
     LINE,
     MAXIMUM,
     TIME,
-    COLUMN,
-    UNITS,
     TOLERANCE,
     VARY,
     JOBS,
@@ -23,6 +21,16 @@ typedef enum {
     TARGET,
     RUNS,
     SEED,
+    COLUMN, /* from here on, the options are passed to the library as hints */
+    UNITS,
+    ABSCISSA,
+    START,
+    DATES,
+    DECIMAL,
+    MISSING,
+    RISE,
+    SKIP,
+    ITERATIONS,
     OPTION_COUNT
 } option;
 

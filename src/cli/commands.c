@@ -30,6 +30,38 @@ static bioheat_status check(invocation *call)
     return bioheat_check(call->scenario, &call->result, &call->error);
 }
 
+/* The options that say how to read a file of data, as "NAME=VALUE". Repeated columns or marks make one list. */
+typedef struct {
+    char *items[OPTION_COUNT - COLUMN + 1];
+} hint_list;
+
+static bool gather_hints(invocation *call, hint_list *hints)
+{
+    *hints = (hint_list){0};
+    char **next = hints->items;
+    for (option which = COLUMN; which < OPTION_COUNT; which++) {
+        const word_list *words = &call->given->options[which];
+        bool is_list = which == MISSING || (which == COLUMN && call->scenario);
+        size_t length = 0;
+        FILE *out = words->count > 0 ? open_memstream(next++, &length) : NULL;
+        for (int i = is_list ? 0 : words->count - 1, first = i; out && i < words->count; i++)
+            fprintf(out, "%s%s%s", i == first ? option_name(which) + strlen("--") : "", i == first ? "=" : ",",
+                    words->items[i]);
+        if (words->count > 0 && (!out || fclose(out) != 0)) {
+            snprintf(call->error.message, sizeof call->error.message, "out of memory; free some and run again");
+            return false;
+        }
+    }
+    return true;
+}
+
+static bioheat_status free_hints(hint_list *hints, bioheat_status status)
+{
+    for (char **item = hints->items; *item; item++)
+        free(*item);
+    return status;
+}
+
 static bioheat_status compare(invocation *call)
 {
     const arguments *given = call->given;
@@ -41,11 +73,13 @@ static bioheat_status compare(invocation *call)
                                   .line = option_value(given, LINE),
                                   .maximum = given->options[MAXIMUM].count,
                                   .time = option_value(given, TIME),
-                                  .column = option_value(given, COLUMN),
-                                  .units = option_value(given, UNITS),
                                   .tolerance = option_value(given, TOLERANCE),
                                   .directory = call->directory ? call->directory : beside};
-    return bioheat_compare(&request, &call->result, &call->error);
+    hint_list hints;
+    if (!gather_hints(call, &hints))
+        return free_hints(&hints, BIOHEAT_NO_MEMORY);
+    return free_hints(
+        &hints, bioheat_compare_with_hints(&request, (const char *const *)hints.items, &call->result, &call->error));
 }
 
 static bioheat_status study(invocation *call)
@@ -114,8 +148,12 @@ static bioheat_status fit(invocation *call)
     const arguments *given = call->given;
     bioheat_fit_options options = {
         .free = given->options[FREE].items, .data = option_value(given, DATA), .targets = given->options[TARGET].items};
-    return bioheat_fit(call->scenario, &options, call->directory, show_progress, &call->bar, &call->result,
-                       &call->error);
+    hint_list hints;
+    if (!gather_hints(call, &hints))
+        return free_hints(&hints, BIOHEAT_NO_MEMORY);
+    return free_hints(&hints,
+                      bioheat_fit_with_hints(call->scenario, &options, (const char *const *)hints.items,
+                                             call->directory, show_progress, &call->bar, &call->result, &call->error));
 }
 
 static bioheat_status materials(invocation *call)
@@ -130,6 +168,12 @@ static bioheat_status keys(invocation *call)
 
 /* The options of every command that solves a scenario. */
 enum { SOLVES = 1U << OUTPUT | 1U << SET | 1U << QUIET };
+
+/* Those of every command that reads a file of data. */
+enum { READS_DATA = (1U << ITERATIONS) - (1U << COLUMN) };
+#define DATA_USAGE                                                                                                     \
+    "          [--abscissa NAME] [--units X,Y] [--start TIME] [--rise start|TEMPERATURE|no]\n"                         \
+    "          [--missing MARK]... [--dates dmy|mdy|ymd] [--decimal point|comma] [--skip LINES]"
 
 static const command commands[] = {
     {.name = "run",
@@ -150,10 +194,10 @@ static const command commands[] = {
     {.name = "compare",
      .perform = compare,
      .operands = 2,
-     .options = 1U << OUTPUT | 1U << QUIET | 1U << PROBE | 1U << LINE | 1U << MAXIMUM | 1U << TIME | 1U << COLUMN |
-                1U << UNITS | 1U << TOLERANCE,
+     .options = 1U << OUTPUT | 1U << QUIET | 1U << PROBE | 1U << LINE | 1U << MAXIMUM | 1U << TIME | 1U << TOLERANCE |
+                READS_DATA,
      .usage = "RESULT_DIR DATA.csv (--probe NAME | --line NAME [--time T] | --maximum)\n"
-              "          [--tolerance K] [--column NAME] [--units X,Y] [-o DIR]",
+              "          [--tolerance K] [-o DIR] [--column NAME]\n" DATA_USAGE,
      .purpose = "Overlay measured points on a result, and print the maximum and RMS deviation."},
     {.name = "study",
      .perform = study,
@@ -183,9 +227,9 @@ static const command commands[] = {
      .perform = fit,
      .operands = 1,
      .reads_scenario = true,
-     .options = SOLVES | 1U << FREE | 1U << DATA | 1U << TARGET,
+     .options = SOLVES | 1U << FREE | 1U << DATA | 1U << TARGET | 1U << ITERATIONS | READS_DATA,
      .usage = "SCENARIO --free parameters.NAME[=LOW:HIGH]... (--data FILE.csv | --target PATH=VALUE...)\n"
-              "          [-o DIR] [--set PATH=VALUE]...",
+              "          [-o DIR] [--set PATH=VALUE]... [--iterations N] [--column [PROBE=]NAME]...\n" DATA_USAGE,
      .purpose = "Estimate parameters from measurements, or find those that give a wanted result."},
     {.name = "materials", .perform = materials, .usage = "", .purpose = "List the tissue presets and their source."},
     {.name = "keys", .perform = keys, .usage = "", .purpose = "Print the reference of all scenario keys."},

@@ -232,6 +232,8 @@ void bh_describe_values(const bh_scenario *scenario, bh_text *out)
         if (strcmp(item->unit, "1") != 0)
             bh_append(out, "%s %s", value->kind == BH_FORMULA ? ", in" : "", item->unit);
         bh_append(out, "\n");
+        if (item->source)
+            bh_append(out, "data        %s\n", item->source);
     }
 }
 

@@ -362,6 +362,7 @@ typedef struct bh_understood {
     const char *unit;
     bh_value value;
     struct bh_understood *next;
+    const char *source; /* of a table from a file: its name, columns and units; otherwise NULL */
 } bh_understood;
 
 typedef struct bh_scenario {

@@ -1,16 +1,13 @@
 /* A group with a mean or a spread is noise, one with an image is left to images.c, and any other group is a table,
- * given inline or in a CSV file. All else is left to numbers.c. */
+ * given inline or in a file, which tables.c reads. All else is left to numbers.c. */
 #include "scenario/values.h"
 
-#include "input/decode.h"
-#include "input/heading.h"
-#include "input/sheet.h"
 #include "scenario/images.h"
 #include "scenario/structure.h"
+#include "scenario/tables.h"
 #include "scenario/words.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -20,13 +17,23 @@ static const bh_quantity pure = {"a pure number", "1", "no unit", false};
 typedef struct {
     const bh_node *node;
     const char *file, *of;
+    bh_hints hints;
 } bh_table_spec;
 
 /* clang-format off */
 const bh_group bh_table_group = {(const bh_key[]){
-    {"file", &bh_type_text, offsetof(bh_table_spec, file), "CSV file with two columns, relative to the scenario. Its header may give units."},
+    {"file", &bh_type_text, offsetof(bh_table_spec, file), "A [file of data](data.md), relative to the scenario. Its header may give units."},
     {"points", &bh_type_read_earlier, 0, "The rows themselves, in place of a file: `((0, 37), (\"1 min\", 45))`."},
-    {"of", &bh_type_text, offsetof(bh_table_spec, of), "The first column: `t`, `T`, `damage` or a coordinate. By default `t`, or `T` in a material."},
+    {"of", &bh_type_text, offsetof(bh_table_spec, of), "What the value depends on: `t`, `T`, `damage` or a coordinate. By default `t`, or `T` in a material."},
+    {"column", &bh_type_hint, offsetof(bh_table_spec, hints.column), "The file's column of values, by heading or number."},
+    {"abscissa", &bh_type_hint, offsetof(bh_table_spec, hints.abscissa), "Its column for `of`, likewise."},
+    {"units", &bh_type_hint, offsetof(bh_table_spec, hints.units), "Their units, in place of the header's: `\"min,W/cm^2\"`."},
+    {"start", &bh_type_hint, offsetof(bh_table_spec, hints.start), "The file's time at which the run starts, or `first` for its first row."},
+    {"dates", &bh_type_hint, offsetof(bh_table_spec, hints.dates), "The order of its dates: `dmy`, `mdy` or `ymd`."},
+    {"decimal", &bh_type_hint, offsetof(bh_table_spec, hints.decimal), "Its decimal mark: `point` or `comma`."},
+    {"missing", &bh_type_hint, offsetof(bh_table_spec, hints.missing), "Its marks for a dropout, between commas; or `none`."},
+    {"rise", &bh_type_hint, offsetof(bh_table_spec, hints.rise), "The temperature from which its values are rises; or `no`."},
+    {"skip", &bh_type_hint, offsetof(bh_table_spec, hints.skip), "The number of lines to pass over at its top."},
     {0}}, sizeof(bh_table_spec), NULL};
 
 const bh_group bh_noise_group = {(const bh_key[]){
@@ -102,85 +109,6 @@ static bh_status read_inline_rows(bh_reader *reader, const bh_key *key, const bh
     return BIOHEAT_OK;
 }
 
-/* The copy of the scenario in a result folder must run from there: it gets the rows, or else an absolute path. */
-static void detach_from_folder(bh_reader *reader, bh_node *file, const char *path, const bh_table *table,
-                               const char *unit)
-{
-    enum { MOST_ROWS_INLINE = 5000 };
-    if (table->rows > MOST_ROWS_INLINE) {
-        char *absolute = realpath(path, NULL);
-        file->text = absolute ? bh_adopt(reader->arena, absolute, free) : path;
-        return;
-    }
-    *file = (bh_node){BH_LIST,           "points", .file = file->file, .line = file->line, .parent = file->parent,
-                      .next = file->next};
-    bh_node_kind value_kind = unit ? BH_STRING : BH_NUMBER;
-    for (int i = 0; i < table->rows; i++) {
-        bh_node *row = bh_node_add(reader->arena, file, NULL, BH_LIST);
-        bh_node *point = row ? bh_node_add(reader->arena, row, NULL, BH_NUMBER) : NULL;
-        bh_node *value = row ? bh_node_add(reader->arena, row, NULL, value_kind) : NULL;
-        if (!point || !value)
-            return;
-        point->number = table->points[i];
-        value->number = table->values[i];
-        value->text = unit ? bh_format(reader->arena, "%s %s", bh_shortest(value->number).text, unit) : NULL;
-    }
-}
-
-/* The second column, in the key's own unit or in one of its others that needs no factor. */
-static bh_status read_value_column(bh_reader *reader, bh_sheet *sheet, const bh_quantity *quantity, int *basis,
-                                   double **values)
-{
-    *basis = 0;
-    bh_status status = bh_sheet_column(sheet, 1, NULL, quantity, &reader->units, values, reader->error);
-    for (const bh_other_unit *other = quantity->others; status == BIOHEAT_BAD_INPUT && other && other->si; other++)
-        if (other->factor == 0 && bh_sheet_column(sheet, 1, NULL, &(bh_quantity){"", other->si, ""}, &reader->units,
-                                                  values, &(bh_error){""}) == BIOHEAT_OK) {
-            *basis = (int)(other - quantity->others) + 1;
-            return BIOHEAT_OK;
-        }
-    return reader->arena->failed ? bh_no_memory(reader->error) : status;
-}
-
-static bh_status read_file_rows(bh_reader *reader, const bh_key *key, const bh_quantity *argument, bh_node *file,
-                                bh_value *value)
-{
-    bh_sheet sheet;
-    double *points, *values;
-    char *path = bh_path_beside(reader->arena, file->file, file->text);
-    BH_TRY(bh_arena_status(reader->arena, reader->error));
-    BH_TRY(bh_blame(bh_sheet_read(reader->arena, path, &sheet, reader->error), file, reader->error));
-    if (sheet.columns != 2)
-        return bh_reject(reader->error, file, NULL,
-                         "%s:%d: %d columns, where a table has two; with decimal commas, separate them by a semicolon",
-                         path, sheet.lines[0], sheet.columns);
-    BH_TRY(bh_blame(bh_sheet_column(&sheet, 0, NULL, argument, &reader->units, &points, reader->error), file,
-                    reader->error));
-    BH_TRY(bh_blame(read_value_column(reader, &sheet, key->quantity, &value->basis, &values), file, reader->error));
-    for (int i = 0; i < sheet.rows; i++) {
-        if (isnan(values[i] + points[i]))
-            return bh_reject(reader->error, file, NULL, "%s:%d: a cell is empty; fill it in or remove it", path,
-                             sheet.lines[i]);
-        bh_node cell = {.name = "value", .parent = &(bh_node){0}, .file = path, .line = sheet.lines[i]};
-        BH_TRY(bh_check_bound(reader, key, &cell, values[i]));
-        if (i == 0 && key->usual && !*sheet.units[1] && (values[i] < key->usual->low || values[i] > key->usual->high))
-            bh_warn(reader->warnings,
-                    "%s:%d: %g is unusual; if it is not in SI or Celsius, give the unit in the header", path,
-                    sheet.lines[i], values[i]);
-    }
-    for (int column = 0; column < sheet.columns; column++)
-        if (!*sheet.units[column] && bh_heading_hints_at_unit(&reader->units, sheet.names[column]))
-            bh_warn(reader->warnings,
-                    "%s: no unit was understood in the heading \"%.60s\", so the column is read in SI or Celsius; "
-                    "write it as in \"time (min)\"",
-                    path, sheet.names[column]);
-    value->table = (bh_table){sheet.rows, points, values};
-    const char *unit = key->quantity->is_celsius ? "C" : key->quantity->si;
-    unit = value->basis > 0 ? key->quantity->others[value->basis - 1].si : unit;
-    detach_from_folder(reader, file, path, &value->table, *sheet.units[1] ? unit : NULL);
-    return bh_arena_status(reader->arena, reader->error);
-}
-
 static const bh_quantity *quantity_of(unsigned variable)
 {
     switch (variable) {
@@ -195,7 +123,7 @@ static const bh_quantity *quantity_of(unsigned variable)
     }
 }
 
-static bh_status read_table(bh_reader *reader, const bh_key *key, bh_node *node, bh_value *value)
+static bh_status read_table(bh_reader *reader, const bh_key *key, bh_node *node, bh_value *value, const char **source)
 {
     bh_table_spec spec = {.of = key->variables & BH_OF_TIME ? "t" : "T"};
     BH_TRY(bh_read_group(reader, &bh_table_group, node, &spec));
@@ -210,8 +138,13 @@ static bh_status read_table(bh_reader *reader, const bh_key *key, bh_node *node,
     bh_node *rows = bh_node_child(node, "points"), *file = bh_node_child(node, "file");
     if (!rows == !file)
         return bh_reject(reader->error, node, NULL, "a table has either a file or points; give one of the two");
-    return rows ? read_inline_rows(reader, key, argument, rows, value)
-                : read_file_rows(reader, key, argument, file, value);
+    if (file)
+        return bh_read_table_file(reader, key, (bh_sought){argument, spec.of}, &spec.hints, node, value, source);
+    BH_EACH (child, node)
+        if (child != rows && strcmp(child->name, "of") != 0)
+            return bh_reject(reader->error, child, NULL,
+                             "this says how to read a file, and the table has points; remove it");
+    return read_inline_rows(reader, key, argument, rows, value);
 }
 
 static bool names_image(const bh_node *node)
@@ -234,9 +167,12 @@ static bh_status read_value(bh_reader *reader, const bh_key *key, bh_node *node,
         return bh_read_image_value(reader, key, node, field);
     bool is_noise = bh_node_child(node, "mean") || bh_node_child(node, "spread");
     bh_value *value = field;
-    BH_TRY(is_noise ? read_noise(reader, key, node, value) : read_table(reader, key, node, value));
+    const char *source = NULL;
+    BH_TRY(is_noise ? read_noise(reader, key, node, value) : read_table(reader, key, node, value, &source));
     value->basis = bh_max(value->basis, 0);
     bh_note_understood(reader, node, key->quantity, value);
+    BH_TRY(bh_arena_status(reader->arena, reader->error));
+    reader->last_understood->source = source;
     return BIOHEAT_OK;
 }
 

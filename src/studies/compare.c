@@ -19,6 +19,9 @@ static const double END_SLACK = 0.005;
 /* Data that exceed the result by 273.15 on average, give or take this many kelvins, were probably not in Celsius. */
 static const double KELVIN_SLACK = 40;
 
+/* Data that fall short of it by its first value, give or take this share, are probably rises. */
+static const double RISE_SLACK = 0.25;
+
 static const double MILLIMETERS_PER_METER = 1e3;
 
 /* The result at x, or NaN outside it. A result of one point, as from a steady probe, holds everywhere. */
@@ -92,18 +95,26 @@ static bh_status measure(const bh_comparison *c, const double *modeled, bh_reply
     BH_TRY(bh_arena_status(c->arena, c->error));
     if (2 * used <= c->data.count)
         return bh_fail(c->error, BIOHEAT_BAD_INPUT,
-                       "%s; give the units in the header or with --units, or trim the data", outside);
+                       "%s; give the units in the header or with --units, the start with --start, or trim the data",
+                       outside);
     if (used < c->data.count)
         bh_warn(&reply->warnings, "%s; they are left out", outside);
     if (fabs(sum / used + BH_ZERO_CELSIUS) < KELVIN_SLACK)
         bh_warn(&reply->warnings, "%s: the data look like kelvins; say so in the header, or with --units %s,K",
                 c->asked->data, c->abscissa->si);
+    if (c->is_transient && !c->record.values.origin && !c->sheet.hints.rise && fabs(c->model.y[0]) > KELVIN_SLACK / 2 &&
+        fabs(sum / used - c->model.y[0]) < RISE_SLACK * fabs(c->model.y[0]))
+        bh_warn(&reply->warnings, "%s: the data look like rises; if they are, say so with --rise start",
+                c->asked->data);
+    reply->summary = bh_json_object(&reply->arena);
+    bh_report_record(&c->sheet, &c->record, "data               ", &reply->arena,
+                     bh_json_put(&reply->arena, reply->summary, "data", json_array()), &reply->text);
     bh_append(&reply->text, "points             %d\nmaximum deviation  %.6g K at %g %s\nRMS deviation      %.6g K\n",
               used, *largest, where, c->abscissa->si, sqrt(squares / used));
-    reply->summary = bh_json_object(&reply->arena);
     bh_json_put_number(&reply->arena, reply->summary, "points", used);
     bh_json_put_number(&reply->arena, reply->summary, "maximum_deviation", *largest);
     bh_json_put_number(&reply->arena, reply->summary, "rms_deviation", sqrt(squares / used));
+    bh_json_put_warnings(&reply->arena, reply->summary, &reply->warnings);
     return BIOHEAT_OK;
 }
 
@@ -131,7 +142,7 @@ bh_status bh_command_compare(bh_arena *scratch, const bh_request *request, bh_re
     if (tolerance < 0)
         return bh_fail(error, BIOHEAT_BAD_INPUT, "--tolerance: %g K is negative; give the largest deviation to accept",
                        tolerance);
-    BH_TRY(bh_comparison_read(&c, &reply->warnings));
+    BH_TRY(bh_comparison_read(&c, request->hints, &reply->warnings));
     double *modeled = BH_NEW(scratch, double, c.data.count);
     BH_TRY(bh_arena_status(scratch, error));
     for (int i = 0; i < c.data.count; i++)

@@ -1,15 +1,20 @@
 /* The stored curve comes from the CSV files of a result folder, whose summary.json tells their layout. The data come
- * from any table with a column for the abscissa and one for the temperature. */
+ * through input/data. */
 #include "studies/compare_read.h"
 
+#include "base/limits.h"
 #include "base/text.h"
-#include "input/sheet.h"
+#include "input/csv.h"
+#include "input/data/clock.h"
+#include "input/data/words.h"
+#include "input/decimal.h"
+#include "input/decode.h"
 #include "output/summary.h"
+#include "scenario/document.h"
+#include "scenario/read.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 /* history.csv starts with the time and the maximum, and then has one column for each probe. */
 enum { HISTORY_MAXIMUM = 1, HISTORY_FIRST_PROBE = 2 };
@@ -17,23 +22,50 @@ enum { HISTORY_MAXIMUM = 1, HISTORY_FIRST_PROBE = 2 };
 /* A typed time matches a stored one within this share, which forgives the rounding of units and of printed digits. */
 static const double SAME_TIME = 1e-9;
 
-/* A typed column number is capped at this, so that it fits an int. */
-static const double LARGEST_COLUMN = 1e6;
+/* Other programs print their times with fewer digits. */
+static const double SAME_PRINTED_TIME = 1e-4;
 
-static bh_status read_stored(bh_comparison *c, const char *file, bh_sheet *sheet)
+/* A table that a run wrote: one line of names, and then numbers. */
+typedef struct {
+    int rows, columns;
+    char **names;
+    double *cells; /* row by row; NaN for an empty one */
+} stored_table;
+
+static bh_status read_stored(bh_comparison *c, const char *file, stored_table *table)
 {
     const char *path = bh_format(c->arena, "%s/%s", c->asked->result_directory, file);
+    bh_csv_fields names = {BH_NEW(c->arena, char *, BH_MAX_TABLE_COLUMNS + 1)};
+    bh_csv_fields row = {BH_NEW(c->arena, char *, BH_MAX_TABLE_COLUMNS + 1)};
+    char *text;
     BH_TRY(bh_arena_status(c->arena, c->error));
-    return bh_sheet_read(c->arena, path, sheet, c->error);
+    BH_TRY(bh_read_text(c->arena, path, BH_MAX_TABLE_BYTES, &text, c->error));
+    text = bh_csv_split_line(text, ',', &names);
+    size_t lines = 1;
+    for (const char *at = text; *at; at++)
+        lines += *at == '\n';
+    bool is_sound = *text && names.count >= 2 && (lines - 1) * (names.count - 1) <= strlen(text);
+    *table = (stored_table){0, names.count, names.items, BH_NEW(c->arena, double, is_sound ? lines *names.count : 1)};
+    BH_TRY(bh_arena_status(c->arena, c->error));
+    for (double *cell = table->cells; *text && is_sound; table->rows++) {
+        text = bh_csv_split_line(text, ',', &row);
+        for (int j = 0; j < names.count; j++, cell++) {
+            *cell = NAN;
+            is_sound &= j < row.count && *row.items[j] ? bh_decimal_parse(row.items[j], cell) : j > 0;
+        }
+    }
+    return is_sound ? BIOHEAT_OK
+                    : bh_fail(c->error, BIOHEAT_BAD_INPUT, "%s: this is not as a run wrote it; run the scenario again",
+                              path);
 }
 
 /* Takes the first column and one other, without the rows whose abscissa does not rise. */
-static bh_status take_columns(bh_comparison *c, const bh_sheet *sheet, int y_column, bh_series *out)
+static bh_status take_columns(bh_comparison *c, const stored_table *table, int y_column, bh_series *out)
 {
-    *out = (bh_series){0, BH_NEW(c->arena, double, sheet->rows), BH_NEW(c->arena, double, sheet->rows)};
+    *out = (bh_series){0, BH_NEW(c->arena, double, table->rows), BH_NEW(c->arena, double, table->rows)};
     BH_TRY(bh_arena_status(c->arena, c->error));
-    for (const double *row = sheet->cells; row < sheet->cells + (size_t)sheet->rows * sheet->columns;
-         row += sheet->columns)
+    for (const double *row = table->cells; row < table->cells + (size_t)table->rows * table->columns;
+         row += table->columns)
         if (out->count == 0 || row[0] > out->x[out->count - 1]) {
             out->x[out->count] = row[0];
             out->y[out->count++] = row[y_column];
@@ -43,7 +75,7 @@ static bh_status take_columns(bh_comparison *c, const bh_sheet *sheet, int y_col
 
 static bh_status load_probe(bh_comparison *c, const json_t *summary, bool transient)
 {
-    bh_sheet sheet;
+    stored_table table;
     int column = 1; /* in probes.csv, where a probe with blood has two */
     int index = 0;
     const char *name;
@@ -62,13 +94,13 @@ static bh_status load_probe(bh_comparison *c, const json_t *summary, bool transi
         return bh_fail(c->error, BIOHEAT_BAD_INPUT, "%s: there is no probe \"%s\"; %s%s", c->asked->result_directory,
                        c->name, index ? "use one of " : "add one to the scenario and run it again",
                        bh_text_string(&names));
-    BH_TRY(read_stored(c, "probes.csv", &sheet));
-    BH_TRY(take_columns(c, &sheet, bh_min(column, sheet.columns - 1), &c->outputs));
+    BH_TRY(read_stored(c, "probes.csv", &table));
+    BH_TRY(take_columns(c, &table, bh_min(column, table.columns - 1), &c->outputs));
     c->model = c->outputs;
     if (!transient)
         return BIOHEAT_OK;
-    BH_TRY(read_stored(c, "history.csv", &sheet));
-    return take_columns(c, &sheet, bh_min(HISTORY_FIRST_PROBE + index, sheet.columns - 1), &c->model);
+    BH_TRY(read_stored(c, "history.csv", &table));
+    return take_columns(c, &table, bh_min(HISTORY_FIRST_PROBE + index, table.columns - 1), &c->model);
 }
 
 bh_status bh_comparison_option(bh_comparison *c, const char *option, const char *text, const bh_quantity *quantity,
@@ -80,46 +112,48 @@ bh_status bh_comparison_option(bh_comparison *c, const char *option, const char 
     return status;
 }
 
-/* Along one axis the abscissa is that coordinate; along an oblique line, the distance from its start. */
-static void trace_line(const bh_sheet *sheet, const double *first, int count, bh_series *line)
+/* Along one axis the abscissa is that coordinate; along an oblique line, the distance from its start. Returns
+ * its name. */
+static const char *trace_line(const stored_table *table, const double *first, int count, bh_series *line)
 {
     /* The columns are the time, the coordinates, the temperature, and perhaps that of the blood. */
-    int temperature = sheet->columns - 1;
-    if (strcmp(sheet->names[temperature], "blood_temperature") == 0)
+    int temperature = table->columns - 1;
+    if (strcmp(table->names[temperature], "blood_temperature") == 0)
         temperature--;
     int moving = 0;
     int axis = 1;
     for (int j = 1; j < temperature; j++)
-        if (first[j] != first[(count - 1) * sheet->columns + j]) {
+        if (first[j] != first[(count - 1) * table->columns + j]) {
             moving++;
             axis = j;
         }
     for (line->count = 0; line->count < count; line->count++) {
-        const double *row = first + (size_t)line->count * sheet->columns;
+        const double *row = first + (size_t)line->count * table->columns;
         double distance = 0;
         for (int j = 1; j < temperature; j++)
             distance = hypot(distance, row[j] - first[j]);
         line->x[line->count] = moving == 1 ? row[axis] : distance;
         line->y[line->count] = row[temperature];
     }
+    return moving == 1 ? table->names[axis] : "distance";
 }
 
 static bh_status load_line(bh_comparison *c, const json_t *summary)
 {
-    bh_sheet sheet;
+    stored_table table;
     const char *file = json_string_value(json_object_get(json_object_get(summary, "lines"), c->name));
     if (!file)
         return bh_fail(c->error, BIOHEAT_BAD_INPUT, "%s: there is no line \"%s\"; add it to output.lines and run again",
                        c->asked->result_directory, c->name);
-    BH_TRY(read_stored(c, file, &sheet));
-    double first = sheet.cells[0];
-    double last = sheet.cells[(size_t)(sheet.rows - 1) * sheet.columns];
+    BH_TRY(read_stored(c, file, &table));
+    double first = table.cells[0];
+    double last = table.cells[(size_t)(table.rows - 1) * table.columns];
     double t = first;
     if (c->asked->time)
         BH_TRY(bh_comparison_option(c, "--time", c->asked->time, &bh_quantity_time, &t));
     int start = 0, count = 0;
-    for (int i = 0; i < sheet.rows; i++)
-        if (fabs(sheet.cells[(size_t)i * sheet.columns] - t) <= SAME_TIME * t) {
+    for (int i = 0; i < table.rows; i++)
+        if (fabs(table.cells[(size_t)i * table.columns] - t) <= SAME_TIME * t) {
             if (count == 0)
                 start = i;
             count++;
@@ -130,7 +164,8 @@ static bh_status load_line(bh_comparison *c, const json_t *summary)
                        c->asked->result_directory, first, last);
     c->model = (bh_series){0, BH_NEW(c->arena, double, count), BH_NEW(c->arena, double, count)};
     BH_TRY(bh_arena_status(c->arena, c->error));
-    trace_line(&sheet, sheet.cells + (size_t)start * sheet.columns, count, &c->model);
+    c->line_time = t;
+    c->axis = trace_line(&table, table.cells + (size_t)start * table.columns, count, &c->model);
     c->abscissa = &bh_quantity_length;
     return BIOHEAT_OK;
 }
@@ -145,6 +180,7 @@ static bh_status load_model(bh_comparison *c)
         return bh_fail(c->error, BIOHEAT_BAD_INPUT,
                        "%s: this is no result that this version can read; name the folder of a finished run", path);
     bool transient = json_array_size(json_object_get(summary, "times")) > 0;
+    c->is_transient = transient;
     if (asked->probe)
         return load_probe(c, summary, transient);
     if (asked->line)
@@ -152,71 +188,88 @@ static bh_status load_model(bh_comparison *c)
     if (!transient)
         return bh_fail(c->error, BIOHEAT_BAD_INPUT, "%s: a steady run has no maximum over time; use --probe or --line",
                        asked->result_directory);
-    bh_sheet sheet;
-    BH_TRY(read_stored(c, "history.csv", &sheet));
-    return take_columns(c, &sheet, HISTORY_MAXIMUM, &c->model);
+    stored_table table;
+    BH_TRY(read_stored(c, "history.csv", &table));
+    return take_columns(c, &table, HISTORY_MAXIMUM, &c->model);
 }
 
-/* Finds the temperatures by their heading, the title above it, or their number. WebPlotDigitizer puts its data sets
- * side by side, as pairs X, Y under their titles; in any other table the abscissa is the first column. */
-static bh_status choose_columns(bh_comparison *c, const bh_sheet *sheet, int *x, int *y)
+/* The temperature that rises count from: where the curve starts, or for a line, the uniform start of the run. */
+static bh_status find_start(bh_comparison *c, const bh_sheet *sheet, double *start)
 {
-    const char *wanted = c->asked->column ? c->asked->column : c->name;
-    bool paired = sheet->columns > 2 && strcasecmp(sheet->names[0], "x") == 0 && strcasecmp(sheet->names[2], "x") == 0;
-    *y = sheet->columns == 2 && !c->asked->column ? 1 : bh_sheet_find(sheet, wanted);
-    for (int j = 0; j + 1 < sheet->columns; j += 2)
-        if (*y < 1 && strcmp(sheet->titles[j], wanted) == 0)
-            *y = j + 1;
-    if (*y < 1 && c->asked->column && bh_number_length(wanted) == strlen(wanted))
-        *y = (int)fmin(strtod(wanted, NULL), LARGEST_COLUMN) - 1;
-    if (*y < 1 || *y >= sheet->columns)
-        return bh_fail(c->error, BIOHEAT_BAD_INPUT,
-                       "%s: none of its %d columns is called \"%s\"; choose one by name or number with --column, or if "
-                       "the commas are decimal marks, separate the columns by semicolons",
-                       sheet->path, sheet->columns, wanted);
-    *x = paired ? *y - 1 : 0;
+    *start = c->is_transient && !c->asked->line ? c->model.y[0] : NAN;
+    if (c->is_transient && c->asked->line) {
+        const char *path = bh_format(c->arena, "%s/resolved.cfg", c->asked->result_directory);
+        char *text = NULL;
+        bh_node *document = NULL;
+        bh_scenario scenario;
+        BH_TRY(bh_arena_status(c->arena, c->error));
+        if (bh_read_text(c->arena, path, BH_MAX_SCENARIO_BYTES, &text, c->error) == BIOHEAT_OK &&
+            bh_document_parse(c->arena, path, text, &document, c->error) == BIOHEAT_OK &&
+            bh_scenario_read(c->arena, document, &scenario, &(bh_warnings){c->arena}, c->error) == BIOHEAT_OK)
+            *start = bh_uniform_start(&scenario);
+    }
+    return isnan(*start) ? bh_refuse_rise(sheet, &c->record) : BIOHEAT_OK;
+}
+
+/* Profiles at several times may stand one below the other, as in a run's own files of lines. */
+static bh_status keep_line_time(bh_comparison *c, const bh_sheet *sheet)
+{
+    bh_record *record = &c->record;
+    for (int j = 0; j < sheet->width; j++) {
+        if (j == record->abscissae.column || j == record->value_column || sheet->columns[j].kind != BH_CELL_NUMBER ||
+            !bh_is_any(sheet->columns[j].name, "t|time") || !bh_names_time(sheet->columns[j].name))
+            continue;
+        bh_taken times;
+        BH_TRY(bh_take_times(sheet, j, NULL, &times));
+        int kept = 0;
+        for (int i = 0; i < record->count; i++)
+            if (fabs(times.values[record->rows[i]] - c->line_time) <= SAME_PRINTED_TIME * c->line_time) {
+                record->x[kept] = record->x[i];
+                record->y[kept] = record->y[i];
+                record->rows[kept++] = record->rows[i];
+            }
+        if (kept == 0 && c->is_transient)
+            bh_warn(sheet->warnings, "%s: no row has the time %g s in column %d, so all are compared; check --time",
+                    sheet->path, c->line_time, j + 1);
+        record->count = kept > 0 ? kept : record->count;
+    }
     return BIOHEAT_OK;
 }
 
-static bh_status load_data(bh_comparison *c, bh_warnings *warnings)
+static bh_status load_data(bh_comparison *c, const char *const *hints, bh_warnings *warnings)
 {
-    bh_sheet sheet;
-    int x_column, y_column;
-    double *x = NULL, *y = NULL;
-    char *x_unit = c->asked->units ? bh_format(c->arena, "%s", c->asked->units) : NULL;
-    char *y_unit = x_unit ? strchr(x_unit, ',') : NULL;
-    if (y_unit)
-        *y_unit++ = '\0';
-    BH_TRY(bh_sheet_read(c->arena, c->asked->data, &sheet, c->error));
-    BH_TRY(choose_columns(c, &sheet, &x_column, &y_column));
-    if (c->asked->probe && !c->asked->column && strcmp(sheet.names[y_column], c->name) != 0 &&
-        json_object_get(c->probes, sheet.names[y_column]))
-        bh_warn(warnings, "%s: its column is headed \"%s\", which is another probe", sheet.path, sheet.names[y_column]);
-    if ((x_unit && *sheet.units[x_column]) || (y_unit && *sheet.units[y_column]))
-        bh_warn(warnings, "%s: --units takes the place of the units in its header", sheet.path);
-    /* A heading that is just the name has no unit, even if the name looks as if it ended in one. */
-    if (!y_unit && strcmp(sheet.headings[y_column], c->name) == 0)
-        y_unit = bh_format(c->arena, "C");
-    BH_TRY(bh_sheet_column(&sheet, x_column, x_unit, c->abscissa, &c->units, &x, c->error));
-    BH_TRY(bh_sheet_column(&sheet, y_column, y_unit, &bh_quantity_temperature, &c->units, &y, c->error));
-    c->data = (bh_series){0, x, y};
-    int halves = 0; /* rows with only one of the two values */
-    int line = 0;   /* of the first such row */
-    for (int i = 0; i < sheet.rows; i++)
-        if (!isnan(x[i] + y[i])) {
-            x[c->data.count] = x[i];
-            y[c->data.count++] = y[i];
-        } else if (!isnan(fmax(x[i], y[i])) && halves++ == 0) {
-            line = sheet.lines[i];
-        }
-    if (halves > 0)
-        bh_warn(warnings, "%s:%d: a value is missing; %d such rows are left out", sheet.path, line, halves);
+    bh_sheet *sheet = &c->sheet;
+    bh_record *record = &c->record;
+    *sheet = (bh_sheet){
+        c->asked->data, {.column = c->asked->column, .units = c->asked->units}, "--", &c->units, warnings, c->error};
+    *record = (bh_record){{c->abscissa, c->axis},
+                          {&bh_quantity_temperature, c->name},
+                          .start = c->is_transient && !c->asked->line ? c->model.y[0] : NAN};
+    BH_TRY(bh_take_hints(hints, NULL, &sheet->hints, c->error));
+    BH_TRY(bh_sheet_read(sheet));
+    BH_TRY(bh_record_choose(sheet, record));
+    const char *heading = sheet->columns[record->value_column].name;
+    if (!sheet->hints.column && strcmp(heading, c->name) != 0 && json_object_get(c->probes, heading))
+        bh_warn(warnings, "%s: its column is headed \"%s\", which is another probe", sheet->path, heading);
+    BH_TRY(bh_record_read(sheet, record));
+    if (c->asked->line)
+        BH_TRY(keep_line_time(c, sheet));
+    if (record->count == 0)
+        return bh_sheet_fail(sheet, 0, "column %d is empty; choose another with --column", record->value_column + 1);
+    bh_warn_of_doubts(sheet, record);
+    double start = 0;
+    if (record->is_rise)
+        BH_TRY(find_start(c, sheet, &start));
+    for (int i = 0; i < record->count; i++)
+        record->y[i] += start;
+    c->data = (bh_series){record->count, record->x, record->y};
     return BIOHEAT_OK;
 }
 
-bh_status bh_comparison_read(bh_comparison *c, bh_warnings *warnings)
+bh_status bh_comparison_read(bh_comparison *c, const char *const *hints, bh_warnings *warnings)
 {
     c->abscissa = &bh_quantity_time;
+    c->axis = "t";
     BH_TRY(load_model(c));
-    return load_data(c, warnings);
+    return load_data(c, hints, warnings);
 }

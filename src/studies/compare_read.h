@@ -2,8 +2,7 @@
 #ifndef BH_COMPARE_READ_H
 #define BH_COMPARE_READ_H
 
-#include "formula/units.h"
-#include "output/json.h"
+#include "studies/measured.h"
 #include "studies/series.h"
 
 /* The caller sets the first five members, and bh_comparison_read the rest. Values are in SI and Celsius. */
@@ -18,6 +17,11 @@ typedef struct {
     const bh_quantity *abscissa; /* a length for a line, and otherwise a time */
     bh_series model;             /* the stored curve */
     bh_series outputs;           /* a probe's exact values at the output times; otherwise empty */
+    const char *axis;            /* the name of the abscissa */
+    bool is_transient;
+    double line_time;
+    bh_sheet sheet;
+    bh_record record; /* says how the data were read */
     bh_series data;
 } bh_comparison;
 
@@ -26,6 +30,6 @@ bh_status bh_comparison_option(bh_comparison *c, const char *option, const char 
                                double *value);
 
 /* Reads the stored curve and then the data, into the comparison's arena. */
-bh_status bh_comparison_read(bh_comparison *c, bh_warnings *warnings);
+bh_status bh_comparison_read(bh_comparison *c, const char *const *hints, bh_warnings *warnings);
 
 #endif

@@ -68,9 +68,9 @@ static void report_targets(const bh_fit *fit, const double *residuals, bh_reply 
         const bh_observation *o = &fit->observations[i];
         json_t *entry = bh_json_put(&reply->arena, targets, o->path, json_object());
         bh_json_put_number(&reply->arena, entry, "wanted", o->wanted);
-        bh_json_put_number(&reply->arena, entry, "reached", o->wanted + residuals[i] * o->scale);
+        bh_json_put_number(&reply->arena, entry, "reached", bh_found(o, residuals[i]));
         bh_append(&reply->text, "target      %s: wanted %.7g, reached %.7g\n", o->path, o->wanted,
-                  o->wanted + residuals[i] * o->scale);
+                  bh_found(o, residuals[i]));
     }
 }
 
@@ -79,8 +79,11 @@ static void report_deviations(const bh_fit *fit, const double *residuals, bh_rep
     double squares = bh_dot(fit->count, residuals, residuals);
     double rms = sqrt(squares / fit->count);
     bh_json_put_number(&reply->arena, reply->summary, "points", fit->count);
-    bh_json_put_number(&reply->arena, reply->summary, "rms_deviation", rms);
-    bh_append(&reply->text, "deviation   %.3g K RMS over %d points\n", rms, fit->count);
+    bool in_logarithms = fit->observations->in_logarithms;
+    bh_json_put_number(&reply->arena, reply->summary, in_logarithms ? "rms_log_deviation" : "rms_deviation", rms);
+    bh_json_put(&reply->arena, reply->summary, "data", json_deep_copy(fit->data));
+    bh_append(&reply->text, "%sdeviation   %.3g %s RMS over %d points\n", bh_text_string(&fit->data_text), rms,
+              in_logarithms ? "in the natural logarithm," : "K", fit->count);
     /* The standard errors assume independent noise. Deviations that follow each other are a misfit of the model. */
     if (fit->count >= FEWEST_POINTS_TO_TEST && rms > NEGLIGIBLE_DEVIATION &&
         bh_dot(fit->count - 1, residuals, residuals + 1) > SYSTEMATIC_AUTOCORRELATION * squares)
@@ -91,13 +94,18 @@ static void report_deviations(const bh_fit *fit, const double *residuals, bh_rep
 /* Returns the status of fit.json; unless that is "ok", the error says why. */
 static const char *judge(const bh_fit *fit, const double *residuals, bh_error *error)
 {
+    /* A search that was cut short shows neither that a target is out of reach, nor what is undetermined. */
+    if (fit->shortfall && !(fit->observations->path && bh_largest_magnitude(fit->count, residuals) <= TARGET_MISSED)) {
+        bh_describe(error, "the fit did not converge: %s", fit->shortfall);
+        return "not_converged";
+    }
     for (int i = 0; i < fit->count; i++)
         if (fit->observations[i].path && fabs(residuals[i]) > TARGET_MISSED) {
             const bh_observation *o = &fit->observations[i];
             bh_describe(error,
                         "the target %s = %g is out of reach: the nearest value found is %g; widen the bounds, start "
                         "elsewhere, or free another parameter",
-                        o->path, o->wanted, o->wanted + residuals[i] * o->scale);
+                        o->path, o->wanted, bh_found(o, residuals[i]));
             return "out_of_reach";
         }
     char names[512] = "";
@@ -113,8 +121,7 @@ static const char *judge(const bh_fit *fit, const double *residuals, bh_error *e
                     undetermined > 1 ? "one" : "it");
         return "undetermined";
     }
-    bh_describe(error, "the fit did not converge; start nearer, or give bounds");
-    return fit->converged ? "ok" : "not_converged";
+    return "ok";
 }
 
 static bh_status publish(const bh_fit *fit, const double *residuals, bh_folder *folder, bh_reply *reply,
@@ -149,12 +156,12 @@ bh_status bh_command_fit(bh_arena *scratch, const bh_request *request, bh_reply 
     BH_TRY(bh_open_request(scratch, request, (const char *[]){"fit.json", "fit.html", "fitted.cfg", NULL}, &folder,
                            error));
     BH_TRY(bh_settle_grid(scratch, request->document, &waiting, &fit.document, error));
-    BH_TRY(bh_fit_read(&fit, request->fit, error));
+    BH_TRY(bh_fit_read(&fit, request->fit, request->hints, error));
     double *residuals = BH_NEW(scratch, double, fit.count);
     BH_TRY(bh_arena_status(scratch, error));
     BH_TRY(bh_fit_search(&fit, residuals, error));
 
-    bh_error verdict;
+    bh_error verdict = {""};
     const char *status = judge(&fit, residuals, &verdict);
     bool succeeded = strcmp(status, "ok") == 0;
     reply->summary = bh_json_object(&reply->arena);

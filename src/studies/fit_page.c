@@ -17,7 +17,7 @@ static int series_length(const bh_fit *fit, int first)
 {
     const bh_observation *o = fit->observations;
     int end = first + 1;
-    while (end < fit->count && o[end].probe == o[first].probe && o[end].of_blood == o[first].of_blood)
+    while (end < fit->count && o[end].probe == o[first].probe && o[end].measure == o[first].measure)
         end++;
     return end - first;
 }
@@ -31,14 +31,19 @@ static bh_status draw_data(const bh_fit *fit, const double *residuals, bh_page *
     for (int i = 0; i < fit->count; i++) {
         times[i] = fit->observations[i].t;
         data[i] = fit->observations[i].wanted;
-        model[i] = data[i] + residuals[i];
+        model[i] = bh_found(&fit->observations[i], residuals[i]);
     }
+    static const char *const measures[BH_FIT_MEASURES] = {"", ", blood", ", CEM43 (min)", ", damage"};
+    bool in_logarithms = fit->observations->in_logarithms, are_rises = true;
+    for (int i = 0; i < fit->count; i++)
+        are_rises &= fit->observations[i].is_rise;
+    const char *temperature = are_rises ? "rise (K)" : "temperature (\u00b0C)";
     bh_curve overlay[2 * MOST_SERIES], deviations[MOST_SERIES];
     int series = 0;
     for (int first = 0; first < fit->count && series < MOST_SERIES; series++) {
         const bh_observation *o = &fit->observations[first];
         const char *name = bh_format(fit->arena, "%s%s", fit->result->problem.scenario->probes.items[o->probe].name,
-                                     o->of_blood ? ", blood" : "");
+                                     measures[o->measure]);
         int count = series_length(fit, first);
         overlay[2 * series] = (bh_curve){name, times + first, data + first, count, .stroke = BH_POINTS};
         overlay[2 * series + 1] = (bh_curve){"its fit", times + first, model + first, count, .stroke = BH_LINE};
@@ -48,13 +53,13 @@ static bh_status draw_data(const bh_fit *fit, const double *residuals, bh_page *
     bh_chart both = {.name = "fit",
                      .title = "Data and fit",
                      .x = {"time (s)"},
-                     .y = {"temperature (\u00b0C)"},
+                     .y = {in_logarithms ? "dose or damage" : temperature, .logarithmic = in_logarithms},
                      .curves = overlay,
                      .curve_count = 2 * series};
     bh_chart difference = {.name = "deviation",
                            .title = "Fit minus data",
                            .x = {"time (s)"},
-                           .y = {"deviation (K)"},
+                           .y = {in_logarithms ? "ln(fit / data)" : "deviation (K)"},
                            .curves = deviations,
                            .curve_count = series};
     BH_TRY(bh_page_chart(page, &both, error));

@@ -1,9 +1,9 @@
 /* Turns the options of a fit into parameters and observations in SI. A free parameter starts from the scenario's value,
- * a target takes its quantity from its path, and each column of data finds its probe by its heading. */
+ * and a target takes its quantity from its path. fit_data.c reads the data. */
 #include "studies/fit_read.h"
 
-#include "input/sheet.h"
 #include "scenario/read.h"
+#include "studies/fit_data.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -15,8 +15,11 @@ static const double TYPICAL_SIZES_IN_RANGE = 10;
 /* The scale of a target temperature, in K. Its own value would not do, since the zero of Celsius is arbitrary. */
 static const double TEMPERATURE_SCALE = 10;
 
-/* Above this, a bare temperature is more likely in kelvins: it is far too hot for tissue, and below freezing in K. */
-static const double LIKELY_KELVINS = 250;
+/* The tolerances of the runs, unless the scenario sets its own. */
+static const double DATA_ON_BLOCKS = 1e-8, DATA_ON_CELLS = 1e-6, TARGETS = 1e-5;
+
+/* A search that is well posed needs a dozen iterations, each of which costs at least one run. */
+enum { USUAL_ITERATIONS = 60, MOST_ITERATIONS = 100000 };
 
 static const double SECONDS_PER_MINUTE = 60;
 
@@ -116,6 +119,11 @@ static bh_status read_free(bh_fit *fit, const bh_scenario *scenario, bh_units *u
     return BIOHEAT_OK;
 }
 
+static bool ends_with(const char *path, const char *key)
+{
+    return strlen(path) >= strlen(key) && strcmp(path + strlen(path) - strlen(key), key) == 0;
+}
+
 /* What the number at a path of summary.json measures. */
 static const bh_quantity *quantity_at(const bh_scenario *scenario, const char *path)
 {
@@ -124,7 +132,7 @@ static const bh_quantity *quantity_at(const bh_scenario *scenario, const char *p
         {"a length", "m", "mm", false}, {"an area", "m2", "mm^2", false}, {"a volume", "m3", "mm^3 or ml", false}};
     if (strstr(path, "temperature"))
         return &bh_quantity_temperature;
-    if (strstr(path, ".cem43") || strstr(path, ".time"))
+    if (ends_with(path, "cem43") || strstr(path, ".time"))
         return &bh_quantity_time;
     if (strstr(path, "volume")) /* a cylinder's symmetry adds one dimension to those of the grid, and a sphere's two */
         return &volumes[scenario->dimensions + (int)scenario->grid.coordinates - 1];
@@ -138,7 +146,7 @@ static bh_status read_wanted(bh_units *units, const bh_scenario *scenario, const
                              double *wanted, bh_error *error)
 {
     BH_TRY(bh_quantity_read(units, text, quantity_at(scenario, path), wanted, error));
-    if (strstr(path, ".cem43") && *bh_unit_part(text))
+    if (ends_with(path, "cem43") && *bh_unit_part(text))
         *wanted /= SECONDS_PER_MINUTE;
     return BIOHEAT_OK;
 }
@@ -156,107 +164,39 @@ static bh_status read_target(bh_fit *fit, const bh_scenario *scenario, bh_units 
     target->path = bh_trim(path);
     BH_TRY(read_wanted(units, scenario, path, bh_trim(value), &target->wanted, error));
     target->scale = strstr(path, "temperature") ? TEMPERATURE_SCALE : fabs(target->wanted);
+    target->in_logarithms = (ends_with(path, "cem43") || ends_with(path, "arrhenius")) && target->wanted > 0;
+    if (target->in_logarithms)
+        target->scale = 1;
     return BIOHEAT_OK;
 }
 
-/* Matches the column's whole heading first, and then the heading without its unit. A single column of temperatures
- * belongs to a single probe, whatever its heading. */
-static bh_status find_probe(const bh_scenario *scenario, const bh_sheet *sheet, int column, bh_observation *series,
-                            bh_error *error)
+/* Derivatives are differences of runs, so the runs need tight tolerances, unless the user has chosen some. On cells
+ * they stay within what single precision can meet, so that the fast explicit integrator remains in use. */
+static bh_status tighten(bh_fit *fit, const bh_scenario *scenario, bool has_data, bh_error *error)
 {
-    for (int pass = 0; pass < 2; pass++)
-        for (series->probe = 0; series->probe < scenario->probes.count; series->probe++) {
-            const char *name = scenario->probes.items[series->probe].name;
-            const char *heading = (pass ? sheet->names : sheet->headings)[column];
-            series->of_blood = bh_starts_with(heading, name) && strcmp(heading + strlen(name), ".blood") == 0;
-            if (series->of_blood || strcmp(heading, name) == 0)
-                return BIOHEAT_OK;
-        }
-    *series = (bh_observation){0};
-    if (sheet->columns == 2 && scenario->probes.count == 1)
+    if (bh_node_child(scenario->solver.node, "rtol") || bh_node_child(scenario->solver.node, "atol"))
         return BIOHEAT_OK;
-    return bh_fail(
-        error, BIOHEAT_BAD_INPUT,
-        "%s: column %d, \"%s\", is no probe of the scenario; head each column with the name of its probe, or remove it",
-        sheet->path, column + 1, sheet->headings[column]);
+    double tolerance = has_data ? (scenario->on_cells ? DATA_ON_CELLS : DATA_ON_BLOCKS) : TARGETS;
+    if (!has_data && scenario->solver.rtol <= tolerance)
+        return BIOHEAT_OK;
+    const char *settings[] = {bh_format(fit->arena, "solver.rtol=%g", tolerance),
+                              bh_format(fit->arena, "solver.atol=%g", tolerance), NULL};
+    BH_TRY(bh_arena_status(fit->arena, error));
+    return bh_vary(fit->arena, fit->document, settings, &fit->document, error);
 }
 
-static bh_status read_column(bh_fit *fit, const bh_scenario *scenario, bh_sheet *sheet, int column, const double *times,
-                             bh_units *units, bh_error *error)
+static bh_status read_iterations(bh_fit *fit, const char *given, bh_error *error)
 {
-    bh_observation series = {0};
-    double *values = NULL;
-    BH_TRY(find_probe(scenario, sheet, column, &series, error));
-    bool is_bare = strcmp(sheet->headings[column], scenario->probes.items[series.probe].name) == 0;
-    BH_TRY(bh_sheet_column(sheet, column, is_bare ? "C" : NULL, &bh_quantity_temperature, units, &values, error));
-    for (int row = 0; row < sheet->rows; row++) {
-        if (isnan(values[row]))
-            continue;
-        if (isnan(times[row]))
-            return bh_fail(error, BIOHEAT_BAD_INPUT, "%s:%d: the time is missing; fill it in or remove the row",
-                           sheet->path, sheet->lines[row]);
-        if (times[row] < 0)
-            return bh_fail(error, BIOHEAT_BAD_INPUT,
-                           "%s:%d: the time is before the start of the run; count time from 0", sheet->path,
-                           sheet->lines[row]);
-        if (values[row] > LIKELY_KELVINS && !*sheet->units[column])
-            bh_warn(fit->warnings, "%s: the data look like kelvins; if they are, write \"%s (K)\" in the header",
-                    sheet->path, sheet->headings[column]);
-        fit->observations[fit->count++] = (bh_observation){
-            .wanted = values[row], .scale = 1, .probe = series.probe, .of_blood = series.of_blood, .t = times[row]};
-    }
+    char *end = NULL;
+    long count = given ? strtol(given, &end, 10) : USUAL_ITERATIONS;
+    if (given && (*end || count < 1 || count > MOST_ITERATIONS))
+        return bh_fail(error, BIOHEAT_BAD_INPUT, "--iterations %.100s: expected a whole number from 1 to %d", given,
+                       MOST_ITERATIONS);
+    fit->most_iterations = (int)count;
     return BIOHEAT_OK;
 }
 
-static void add_number(bh_arena *arena, bh_node *parent, const char *name, double value)
-{
-    bh_node *node = bh_node_add(arena, parent, name, BH_NUMBER);
-    if (node)
-        node->number = value;
-}
-
-/* The run reports at the times of the data, and lasts until the last of them at least. */
-static bh_status report_at(bh_fit *fit, const bh_scenario *scenario, const double *times, int count, bh_error *error)
-{
-    bh_node *time = bh_node_child(fit->document, "time");
-    double end = scenario->time.end;
-    static const char *const replaced[] = {"every", "outputs", "end"};
-    for (int i = 0; i < BH_LENGTH(replaced); i++)
-        if (bh_node_child(time, replaced[i]))
-            bh_node_remove(bh_node_child(time, replaced[i]));
-    bh_node *outputs = bh_node_add(fit->arena, time, "outputs", BH_LIST);
-    if (!outputs)
-        return bh_arena_status(fit->arena, error);
-    for (int i = 0; i < count; i++)
-        if (times[i] >= 0) {
-            add_number(fit->arena, outputs, NULL, times[i]);
-            end = fmax(end, times[i]);
-        }
-    add_number(fit->arena, time, "end", end);
-    return bh_arena_status(fit->arena, error);
-}
-
-static bh_status read_data(bh_fit *fit, const bh_scenario *scenario, bh_units *units, const char *path, bh_error *error)
-{
-    bh_sheet sheet;
-    double *times = NULL;
-    BH_TRY(bh_sheet_read(fit->arena, path, &sheet, error));
-    BH_TRY(bh_sheet_column(&sheet, 0, NULL, &bh_quantity_time, units, &times, error));
-    fit->observations = BH_NEW(fit->arena, bh_observation, (size_t)sheet.rows * sheet.columns);
-    BH_TRY(bh_arena_status(fit->arena, error));
-    for (int column = 1; column < sheet.columns; column++)
-        BH_TRY(read_column(fit, scenario, &sheet, column, times, units, error));
-    if (fit->count == 0)
-        return bh_fail(error, BIOHEAT_BAD_INPUT, "%s: there are no temperatures; give a column for each probe", path);
-
-    /* Derivatives are differences of runs, so the runs need tight tolerances, unless the user has chosen some. */
-    if (!bh_node_child(scenario->solver.node, "rtol") && !bh_node_child(scenario->solver.node, "atol"))
-        BH_TRY(bh_vary(fit->arena, fit->document, (const char *[]){"solver.rtol=1e-8", "solver.atol=1e-8", NULL},
-                       &fit->document, error));
-    return scenario->analysis == BH_TRANSIENT ? report_at(fit, scenario, times, sheet.rows, error) : BIOHEAT_OK;
-}
-
-bh_status bh_fit_read(bh_fit *fit, const bioheat_fit_options *options, bh_error *error)
+bh_status bh_fit_read(bh_fit *fit, const bioheat_fit_options *options, const char *const *hints, bh_error *error)
 {
     bh_units units = {fit->arena};
     bh_scenario scenario;
@@ -270,8 +210,16 @@ bh_status bh_fit_read(bh_fit *fit, const bioheat_fit_options *options, bh_error 
     BH_TRY(bh_scenario_read(fit->arena, fit->document, &scenario, &(bh_warnings){fit->arena}, error));
     for (const char *const *given = options->free; *given; given++)
         BH_TRY(blame_option(read_free(fit, &scenario, &units, *given, error), "--free", *given, error));
+    bh_sheet sheet = {options->data, .option = "--", &units, fit->warnings, error};
+    const char *iterations = NULL;
+    BH_TRY(bh_take_hints(hints, &iterations, &sheet.hints, error));
+    BH_TRY(read_iterations(fit, iterations, error));
+    BH_TRY(tighten(fit, &scenario, options->data != NULL, error));
     if (options->data)
-        return read_data(fit, &scenario, &units, options->data, error);
+        return bh_fit_read_data(fit, &scenario, &sheet);
+    if (memcmp(&sheet.hints, &(bh_hints){0}, sizeof sheet.hints) != 0)
+        return bh_fail(error, BIOHEAT_BAD_INPUT,
+                       "an option says how to read data, and there are none; remove it, or give --data");
     fit->observations = BH_NEW(fit->arena, bh_observation, targets);
     BH_TRY(bh_arena_status(fit->arena, error));
     for (int i = 0; i < targets; i++)

@@ -12,9 +12,6 @@
 #include <gsl/gsl_roots.h>
 #include <math.h>
 
-/* Either search gives up after this many iterations, each of which costs at least one run. */
-enum { MOST_ITERATIONS = 60 };
-
 /* A scaled residual that needs no improving. The minimizer goes on to this share of its square, a tenth of it. */
 static const double REACHED = 1e-6, REACHED_MARGIN = 1e-2;
 
@@ -25,9 +22,9 @@ static const double SETTLED_STEP = 1e-6;
  * step of about a hundredth of a standard error. */
 static const double SETTLED_GAIN = 1e-4;
 
-/* The step of a difference, as a share of the parameter. A shorter one would magnify the solver's error, and a longer
- * one the error of the difference, which goes with its square. */
-static const double NUDGE = 2e-3;
+/* The limits on the step of a difference, as a share of the parameter. A shorter one would magnify the solver's error,
+ * and a longer one the error of the difference, which goes with its square. */
+static const double LEAST_NUDGE = 2e-3, MOST_NUDGE = 0.1;
 
 /* The residual of a trial that fails: worse than any real one, and yet with a finite square. */
 static const double FAILED_RESIDUAL = 1e30;
@@ -39,6 +36,9 @@ static const double START_INSIDE = 0.01;
  * The steps of one side then cover a factor of about 6e7. */
 static const double FIRST_WIDENING = 0.3;
 enum { MOST_WIDENINGS = 9 };
+
+/* If the last of those steps still lowers the residual by this much, further ones might have reached the target. */
+static const double STILL_GAINING = 1e-3;
 
 /* A parameter has no effect on targets if a change by its own size moves the scaled residuals by less than this. */
 static const double NO_EFFECT = 1e-9;
@@ -52,6 +52,7 @@ typedef struct {
     int rows;                  /* at least as many as there are parameters; the extra ones are zero */
     double *residuals, *other; /* at the two ends of a difference; the first also serves any other trial */
     double *jacobian;          /* rows x parameters, with respect to their values */
+    double nudge;              /* the step of a difference, as a share of the parameter */
     bh_status status;          /* a failure that ends the search */
     bh_error *error;
 } search;
@@ -75,8 +76,8 @@ static void differentiate(search *s, const double *values)
         double *sides[] = {s->residuals, s->other};
         bh_copy(fit->free_count, values, moved);
         for (int side = 0; side < 2; side++) {
-            moved[j] =
-                fmax(p->low, fmin(values[j] + (side ? NUDGE : -NUDGE) * bh_parameter_size(p, values[j]), p->high));
+            moved[j] = fmax(p->low,
+                            fmin(values[j] + (side ? s->nudge : -s->nudge) * bh_parameter_size(p, values[j]), p->high));
             if (!try_values(s, moved, sides[side])) {
                 moved[j] = values[j];
                 try_values(s, moved, sides[side]);
@@ -160,6 +161,13 @@ static void free_workspace(void *workspace)
     gsl_multifit_nlinear_free(workspace);
 }
 
+static void run_out(bh_fit *fit)
+{
+    fit->shortfall = bh_format(
+        fit->arena, "it ran out of iterations, after %d; go on from fitted.cfg, raise --iterations, or give bounds",
+        fit->most_iterations);
+}
+
 static bh_status minimize(search *s)
 {
     bh_fit *fit = s->fit;
@@ -176,15 +184,18 @@ static bh_status minimize(search *s)
         start[j] = coordinate_of(&fit->free[j]);
     gsl_vector_view view = gsl_vector_view_array(start, fit->free_count);
     gsl_multifit_nlinear_init(&view.vector, &problem, work);
-    for (int iteration = 0; iteration < MOST_ITERATIONS && !fit->converged && s->status == BIOHEAT_OK; iteration++) {
+    bool converged = false;
+    for (int iteration = 0; iteration < fit->most_iterations && !converged && s->status == BIOHEAT_OK; iteration++) {
         double before = bh_dot(s->rows, work->f->data, work->f->data);
         bool stuck = bh_largest_magnitude(fit->free_count, work->g->data) == 0 ||
                      gsl_multifit_nlinear_iterate(work) != GSL_SUCCESS;
         double after = bh_dot(s->rows, work->f->data, work->f->data);
         bool settled = bh_largest_magnitude(fit->free_count, work->dx->data) < SETTLED_STEP ||
                        before - after < SETTLED_GAIN * before / s->rows;
-        fit->converged = stuck || settled || after < REACHED * REACHED * REACHED_MARGIN;
+        converged = stuck || settled || after < REACHED * REACHED * REACHED_MARGIN;
     }
+    if (!converged)
+        run_out(fit);
     values_of(fit, work->x, values, slopes);
     for (int j = 0; j < fit->free_count; j++)
         fit->free[j].value = values[j];
@@ -207,7 +218,8 @@ static bool try_single(search *s, double value, double *residual, double *best)
 typedef struct {
     search *search;
     double ends[2], residuals[2];
-    double best; /* the smallest magnitude of a residual so far */
+    double best;         /* the smallest magnitude of a residual so far */
+    bool was_closing_in; /* when a side had taken its last step */
 } bracket;
 
 /* The function whose root Brent's method seeks. A trial that fails counts as a root, which ends the search. */
@@ -259,6 +271,8 @@ static bool find_bracket(bracket *b)
             steps[side] = MOST_WIDENINGS;
             continue;
         }
+        if (steps[side] == MOST_WIDENINGS && next > b->search->fit->free->low && next < b->search->fit->free->high)
+            b->was_closing_in |= fabs(residual) == b->best && fabs(b->residuals[side]) - b->best > STILL_GAINING;
         bool crosses = residual * b->residuals[side] <= 0;
         if (crosses) {
             b->ends[1 - side] = from;
@@ -284,16 +298,22 @@ static bh_status find_root(search *s)
                  .ends = {fit->free->value, fit->free->value},
                  .residuals = {s->residuals[0], s->residuals[0]},
                  .best = fabs(s->residuals[0])};
-    fit->converged = true;
-    if (!find_bracket(&b))
+    if (!find_bracket(&b)) {
+        if (b.was_closing_in)
+            fit->shortfall = "it ran out of iterations while it was still nearing the target; go on from fitted.cfg";
         return s->status;
+    }
     gsl_root_fsolver *solver = bh_adopt(fit->arena, gsl_root_fsolver_alloc(gsl_root_fsolver_brent), free_root_solver);
     gsl_function function = {residual_inside, &b};
     BH_TRY(bh_arena_status(fit->arena, s->error));
     gsl_root_fsolver_set(solver, &function, b.ends[0], b.ends[1]);
-    for (int iteration = 0; iteration < MOST_ITERATIONS && b.best > REACHED; iteration++) {
+    for (int iteration = 0; b.best > REACHED && s->status == BIOHEAT_OK; iteration++) {
         if (solver->x_upper - solver->x_lower <= SETTLED_STEP * fabs(solver->root))
             break;
+        if (iteration == fit->most_iterations) {
+            run_out(fit);
+            break;
+        }
         gsl_root_fsolver_iterate(solver);
     }
     return s->status;
@@ -305,7 +325,7 @@ static void normalize_columns(search *s, double *lengths)
 {
     const bh_fit *fit = s->fit;
     int n = fit->free_count;
-    double noise = fit->result->problem.scenario->solver.atol * sqrt(fit->count) / fit->observations->scale / NUDGE;
+    double noise = fit->result->problem.scenario->solver.atol * sqrt(fit->count) / fit->observations->scale / s->nudge;
     double least_effect = fit->observations->path ? NO_EFFECT : noise;
     for (int j = 0; j < n; j++) {
         double squares = 0;
@@ -366,6 +386,9 @@ bh_status bh_fit_search(bh_fit *fit, double *residuals, bh_error *error)
     for (int j = 0; j < fit->free_count; j++)
         values[j] = fit->free[j].value;
     BH_TRY(bh_fit_evaluate(fit, values, s.residuals, error));
+    /* An adaptive integrator's error jumps as its steps change, so a difference is in error by about tolerance / nudge.
+     * The root of the tolerance keeps that as small as the nudge itself. */
+    s.nudge = fmax(LEAST_NUDGE, fmin(sqrt(fit->result->problem.scenario->solver.rtol), MOST_NUDGE));
     BH_TRY(rows == 1 && fit->observations->path ? find_root(&s) : minimize(&s));
     for (int j = 0; j < fit->free_count; j++)
         values[j] = fit->free[j].value;
