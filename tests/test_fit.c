@@ -117,6 +117,37 @@ DEFINE_TEST(targets_are_met_or_out_of_reach)
     assert_below(bioheat_result_number(fit, "parameters.q.value"), 900);
 }
 
+DEFINE_TEST(running_out_of_iterations_is_said)
+{
+    const bioheat_fit_options searches[] = {
+        {SET("parameters.k", "parameters.w"), NULL, SET("probes.top.temperature=43", "probes.deep.temperature=39")},
+        {SET("parameters.k"), NULL, SET("probes.top.temperature=41")}};
+    for (int i = 0; i < BH_LENGTH(searches); i++) {
+        bioheat_result *fit = NULL;
+        assert_int_equal(bioheat_fit_with_hints(loaded(slab, AS_IS), &searches[i], SET("iterations=1"), NULL, NULL,
+                                                NULL, &fit, &last),
+                         BIOHEAT_MISSED);
+        assert_contains(last.message, "ran out of iterations");
+        assert_contains(bioheat_result_json(adopted(fit)), "not_converged");
+    }
+}
+
+/* The explicit integrator works in single precision, with the fit's own tolerance and with a loose one of the user's.
+ */
+DEFINE_TEST(cells_give_the_parameters_back)
+{
+    const char *const tolerances[] = {NULL, "solver.rtol=1e-3"};
+    for (int i = 0; i < BH_LENGTH(tolerances); i++) {
+        bioheat_result *fit = NULL;
+        bioheat_scenario *cells = loaded(slab, SET("grid={scheme=\"fv2\"; x={edges=[0, 0.03]; intervals=120;};}",
+                                                   "solver.integrator=rkc", tolerances[i]));
+        bioheat_fit_options options = {SET("parameters.w", "parameters.k"), measured(0, 0)};
+        assert_int_equal(bioheat_fit(cells, &options, NULL, NULL, NULL, &fit, &last), BIOHEAT_OK);
+        assert_number(adopted(fit), "parameters.w.value", 3, 0.015);
+        assert_number(fit, "parameters.k.value", 0.55, 0.002);
+    }
+}
+
 DEFINE_TEST(bad_requests_are_explained)
 {
     const char *const *peak = SET("peak.temperature=50");
@@ -139,9 +170,10 @@ DEFINE_TEST(bad_requests_are_explained)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {TEST(exact_data_give_the_parameters_back),
-                                       TEST(noisy_data_stay_within_the_stated_errors),
-                                       TEST(what_the_data_cannot_tell_is_said), TEST(targets_are_met_or_out_of_reach),
-                                       TEST(bad_requests_are_explained)};
+    const struct CMUnitTest tests[] = {
+        TEST(exact_data_give_the_parameters_back), TEST(noisy_data_stay_within_the_stated_errors),
+        TEST(what_the_data_cannot_tell_is_said),   TEST(targets_are_met_or_out_of_reach),
+        TEST(running_out_of_iterations_is_said),   TEST(cells_give_the_parameters_back),
+        TEST(bad_requests_are_explained)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

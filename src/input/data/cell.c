@@ -16,12 +16,18 @@ enum { LONGEST_NUMBER = 63 };
 
 static const char DIGITS[] = "0123456789";
 
+/* Some loggers pad a number between its sign and its digits. */
+static size_t sign_length(const char *text)
+{
+    return *text == '+' || *text == '-' ? 1 + strspn(text + 1, " ") : 0;
+}
+
 /* The first `length` bytes as a number with this decimal mark, or NaN. Counts the marks between thousands. */
 static double read_with(const char *text, size_t length, char mark, int *groups)
 {
     char plain[LONGEST_NUMBER + 1];
-    size_t sign = *text == '+' || *text == '-', at = sign + strspn(text + sign, DIGITS);
-    char *out = mempcpy(plain, text, at);
+    size_t sign = sign_length(text), at = sign + strspn(text + sign, DIGITS);
+    char *out = mempcpy(mempcpy(plain, text, sign > 0), text + sign, at - sign);
     bool may_group = at > sign && at - sign <= 3 && text[sign] != '0';
     for (*groups = 0; may_group && at < length && text[at] != mark && strchr(".,' ", text[at]); at += 4, ++*groups) {
         if (strspn(text + at + 1, DIGITS) != 3)
@@ -43,7 +49,7 @@ static double read_with(const char *text, size_t length, char mark, int *groups)
 /* The bytes that may belong to a number: a sign, digits with marks between them, and an exponent. */
 static size_t numeral_length(const char *cell)
 {
-    const char *at = cell + (*cell == '+' || *cell == '-');
+    const char *at = cell + sign_length(cell);
     while (*at && (isdigit((unsigned char)*at) || *at == '.' || (strchr(",' ", *at) && isdigit((unsigned char)at[1]))))
         at++;
     if (*at && strchr("eEdD", *at)) {

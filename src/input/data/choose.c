@@ -10,8 +10,8 @@
 #include <string.h>
 #include <strings.h>
 
-/* Two columns of times agree if they differ by less than this share of their range, which forgives rounding. */
-static const double SAME_TIMES = 0.01;
+/* Two columns agree if they differ by less than this share of their range, which forgives rounding. */
+static const double SAME_COLUMNS = 0.01;
 
 /* The heading under which a column of values stands, which a digitizer puts over the X before it. */
 static const char *title_of(const bh_sheet *sheet, int column)
@@ -37,6 +37,7 @@ static bh_match match_whole(const bh_sheet *sheet, int column, const char *name)
 /* The first two columns of the highest rank above zero; -1 where there is none. */
 typedef struct {
     int rank, first, second;
+    bool has_third;
 } contest;
 
 static void enter(contest *best, int column, int rank)
@@ -45,6 +46,8 @@ static void enter(contest *best, int column, int rank)
         *best = (contest){rank, column, -1};
     else if (rank == best->rank && rank > 0 && best->second < 0)
         best->second = column;
+    else if (rank == best->rank && rank > 0)
+        best->has_third = true;
 }
 
 static bh_status refuse_tie(const bh_sheet *sheet, contest tie, const char *what, const char *hint)
@@ -89,7 +92,7 @@ static bool steps_lie_in(const bh_sheet *sheet, int column, double least, double
 static bool is_counter(const bh_sheet *sheet, int column)
 {
     const bh_column *c = &sheet->columns[column];
-    bool is_index = column == 0 && sheet->width > 2 && !*c->heading && *c[1].heading;
+    bool is_index = column == 0 && sheet->width > 2 && !*c->name && *c[1].heading;
     if (c->kind != BH_CELL_NUMBER || *c->unit || !(is_index || bh_names_counter(c->name)) || bh_names_time(c->name))
         return false;
     for (int i = 0; i < sheet->rows; i++)
@@ -109,7 +112,7 @@ static bool has_unit_of(const bh_sheet *sheet, int column, const bh_quantity *qu
 static bool is_named_as(const bh_column *column, const bh_quantity *quantity)
 {
     if (quantity == &bh_quantity_time)
-        return bh_names_time(column->name);
+        return bh_names_time(column->name) && !bh_names_temperature(column->name);
     if (quantity == &bh_quantity_length)
         return bh_names_position(column->name);
     return quantity->is_celsius && (bh_names_temperature(column->name) || bh_names_rise(column->name));
@@ -133,19 +136,22 @@ static bool is_namesake(const bh_sheet *sheet, int first, int column)
 /* Elapsed time says when the run began, and so outranks a clock. */
 static int rank_time(const bh_sheet *sheet, int column)
 {
-    enum { DATE = 1, CLOCK, STOPWATCH, ELAPSED };
+    enum { DOUBTFUL = 1, CLOCK, STOPWATCH, ELAPSED };
     const bh_column *c = &sheet->columns[column];
     if (c->kind == BH_CELL_STAMP) {
         bh_stamp first = bh_first_stamp(sheet, column);
-        if (!first.has_clock)
-            return DATE;
-        return !first.has_date && (first.seconds == 0 || bh_has_any(c->name, "elapsed|duration")) ? STOPWATCH : CLOCK;
+        if (!first.has_clock || (sheet->rows > 1 && strcmp(bh_sheet_cell(sheet, 0, column),
+                                                           bh_sheet_cell(sheet, sheet->rows - 1, column)) == 0))
+            return DOUBTFUL;
+        return !first.has_date && (first.seconds == 0 || bh_has_word(c->name, "elapsed")) ? STOPWATCH : CLOCK;
     }
     if (c->kind != BH_CELL_NUMBER || !is_said_to_hold(sheet, column, &bh_quantity_time))
         return 0;
+    if (bh_has_any(c->name, "step|interval|duration"))
+        return DOUBTFUL;
     bool is_ordered = steps_lie_in(sheet, column, 0, INFINITY) || steps_lie_in(sheet, column, -INFINITY, 0);
     if (column > 0 && (!is_ordered || (sheet->rows > 1 && steps_lie_in(sheet, column, 0, 0))))
-        return DATE;
+        return DOUBTFUL;
     return bh_has_any(c->name, "date|datetime|epoch|unix|timestamp") || bh_sheet_number(sheet, 0, column) > 1e9
                ? CLOCK
                : ELAPSED;
@@ -168,21 +174,34 @@ static int rank_abscissa(const bh_sheet *sheet, int column, bh_sought sought)
     return is_named ? BY_NAME : OF_ITS_KIND;
 }
 
-/* Whether two columns give the same times, as seconds and minutes side by side do. */
-static bool times_agree(const bh_sheet *sheet, contest tie)
+static bool take_in_si(const bh_sheet *sheet, int column, const bh_quantity *quantity, bh_taken *taken)
+{
+    if (quantity == &bh_quantity_time)
+        return bh_take_times(sheet, column, NULL, taken) == BIOHEAT_OK;
+    if (bh_take_numbers(sheet, column, NULL, quantity, taken) != BIOHEAT_OK)
+        return false;
+    bh_convert_taken(sheet, quantity, taken);
+    return true;
+}
+
+/* Whether the tie is between two columns that say the same, as seconds and minutes side by side do. */
+static bool columns_agree(const bh_sheet *sheet, contest tie, const bh_quantity *quantity)
 {
     bh_sheet quiet = *sheet;
     bh_taken a, b;
     quiet.warnings = &(bh_warnings){sheet->arena};
-    if (bh_take_times(&quiet, tie.first, NULL, &a) != BIOHEAT_OK ||
-        bh_take_times(&quiet, tie.second, NULL, &b) != BIOHEAT_OK)
+    if (tie.has_third || !take_in_si(&quiet, tie.first, quantity, &a) || !take_in_si(&quiet, tie.second, quantity, &b))
+        return false;
+    /* Two sensors are two measurements, however alike. */
+    if (quantity != &bh_quantity_time && (strcmp(a.unit.text, b.unit.text) == 0 ||
+                                          strcmp(sheet->columns[a.column].name, sheet->columns[b.column].name) != 0))
         return false;
     double range = 0, gap = 0;
     for (int i = 0; i < sheet->rows; i++) {
-        range = fmax(range, fabs(a.values[i]));
+        range = fmax(range, fabs(a.values[i] - a.values[0]));
         gap = fmax(gap, fabs(a.values[i] - b.values[i]));
     }
-    return gap <= SAME_TIMES * range;
+    return gap <= SAME_COLUMNS * range;
 }
 
 /* Without a word from the header, the first column of numbers that is not merely a counter. */
@@ -205,10 +224,9 @@ static bh_status take_first(const bh_sheet *sheet, bh_sought sought, int *column
                                       steps_lie_in(sheet, *column, 1, 1) && steps_lie_in(sheet, found[1], 0, INFINITY));
     if (is_doubtful && !sheet->hints.units)
         bh_warn(sheet->warnings,
-                "%s: column %d looks like a counter of rows, and column %d is read as %s in %s; name another with "
-                "%sabscissa, or give its step with %sunits",
-                sheet->path, found[0] + 1, *column + 1, sought.quantity->name, sought.quantity->si, sheet->option,
-                sheet->option);
+                "%s: column %d looks like a counter of rows; the abscissa is read from column %d in %s, unless you set "
+                "%sabscissa or %sunits",
+                sheet->path, found[0] + 1, *column + 1, sought.quantity->si, sheet->option, sheet->option);
     return BIOHEAT_OK;
 }
 
@@ -222,12 +240,19 @@ bh_status bh_choose_abscissa(const bh_sheet *sheet, bh_sought sought, int *colum
             enter(&best, j, rank_abscissa(sheet, j, sought));
     /* In a plain table of two columns, a second one that only might be the abscissa is the value. */
     bool is_plain = sheet->width == 2 && best.first == 1 && sheet->columns[0].kind == BH_CELL_NUMBER &&
-                    sought.quantity != &bh_quantity_time && !is_named_as(&sheet->columns[1], sought.quantity) &&
+                    sheet->columns[1].kind == BH_CELL_NUMBER &&
+                    (!*sheet->columns[1].unit || sheet->columns[1].unit == sheet->columns[1].name) &&
+                    !is_named_as(&sheet->columns[1], sought.quantity) &&
                     strcmp(sheet->columns[1].name, sought.name) != 0;
     if (best.first < 0 || is_plain)
         return take_first(sheet, sought, column);
     *column = best.first;
-    if (best.second < 0 || sheet->width == 2 || (sought.quantity == &bh_quantity_time && times_agree(sheet, best)))
+    if (sheet->has_comment_header && sheet->width == 2 && best.first == 1 && !*sheet->columns[1].unit &&
+        steps_lie_in(sheet, 0, 0, INFINITY))
+        bh_warn(sheet->warnings,
+                "%s: a comment makes column 2 \"%.60s\" the abscissa; if it is no header, set %sabscissa to 1",
+                sheet->path, sheet->columns[1].heading, sheet->option);
+    if (best.second < 0 || sheet->width == 2 || columns_agree(sheet, best, sought.quantity))
         return BIOHEAT_OK;
     bh_status status = refuse_tie(sheet, best, sought.quantity->name, "abscissa");
     if (best.first > 0 || sought.quantity != &bh_quantity_time)
@@ -251,6 +276,8 @@ bh_prospect bh_column_prospect(const bh_sheet *sheet, int abscissa, int column, 
         (is_namesake(sheet, abscissa, column) && sheet->width > 2))
         return BH_NEVER;
     bool is_said = is_said_to_hold(sheet, column, quantity);
+    if (!is_said && column == 0 && sheet->width > 2 && steps_lie_in(sheet, column, 1, 1))
+        return BH_NEVER;
     if (c->kind != BH_CELL_NUMBER) /* a channel that is not connected, or has failed */
         return is_said ? BH_POSSIBLE : BH_NEVER;
     if (bh_has_any(c->name, "sd|std|stdev|sem|err|error|uncertainty|sigma|cjc|cold junction") && sheet->width > 2)
@@ -258,7 +285,7 @@ bh_prospect bh_column_prospect(const bh_sheet *sheet, int abscissa, int column, 
     if (is_said)
         return BH_LIKELY;
     bool is_other = bh_column_is_foreign(sheet, column, quantity) || bh_names_time(c->name) ||
-                    (bh_names_position(c->name) && !bh_is_any(c->name, "y")) ||
+                    bh_is_any(c->heading, "ms") || (bh_names_position(c->name) && !bh_is_any(c->name, "y")) ||
                     (bh_is_any(c->name, "y") && column + 1 < sheet->width && !bh_is_any(c[1].name, "x")) ||
                     bh_has_any(c->name, "battery|batt|status|flag|alarm|humidity|voltage");
     return is_other ? BH_UNLIKELY : BH_POSSIBLE;
@@ -302,7 +329,7 @@ bh_status bh_choose_values(const bh_sheet *sheet, int abscissa, bh_sought sought
     if (best.first < 0)
         return bh_sheet_fail(sheet, 0, "no column of numbers holds %s; add one, or name it with %scolumn",
                              sought.quantity->name, sheet->option);
-    if (best.second >= 0)
+    if (best.second >= 0 && !columns_agree(sheet, best, sought.quantity))
         return refuse_tie(sheet, best, sought.quantity->name, "column");
     if (best.rank == BH_LIKELY && passed_over >= 0)
         bh_warn(sheet->warnings, "%s: column %d \"%.60s\" is taken, and not %d \"%.60s\"; settle it with %scolumn",

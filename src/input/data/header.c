@@ -56,8 +56,8 @@ static void mark_gaps(char *line, bool after_units)
  * blanks, so those are tried in several ways until one gives a heading for each column. Returns whether any does. */
 static bool cut_headings(const bh_sheet *sheet, bh_cutter *cutter, const char *line, bool is_comment)
 {
-    static const char ways[] = "\t,;  ";
-    enum { AT_WIDE_GAPS = 0, AFTER_UNITS = 4 };
+    static const char ways[] = "\t\t,; ";
+    enum { AT_WIDE_GAPS, AFTER_UNITS };
     if (sheet->separator != ' ') {
         int count = bh_cut_copy(cutter, line, sheet->separator);
         if (count >= (is_comment ? sheet->width : 2) || !is_comment)
@@ -68,7 +68,7 @@ static bool cut_headings(const bh_sheet *sheet, bh_cutter *cutter, const char *l
         bool has_gaps = marked && (way == AT_WIDE_GAPS || way == AFTER_UNITS);
         if (has_gaps)
             mark_gaps(marked, way == AFTER_UNITS);
-        if (marked && bh_cut_copy(cutter, marked, (char)(has_gaps ? '\t' : ways[way])) == sheet->width)
+        if (marked && bh_cut_copy(cutter, marked, ways[way]) == sheet->width)
             return true;
     }
     return !is_comment && sheet->width > 2 && bh_cut_copy(cutter, line, ' ') == sheet->width - 1;
@@ -119,6 +119,10 @@ static int collect(bh_sheet *sheet, char *const *lines, int first, header_line *
     int count = 0;
     for (int i = first - 1, tried = 0; i >= bh_max(first - FARTHEST, 0); i--) {
         const char *comment = bh_comment_text(lines[i]), *text = comment ? comment : lines[i];
+        if (bh_starts_with(text, "(\"") && text[strlen(text) - 1] == ')') { /* Fluent's list of names */
+            lines[i][strlen(lines[i]) - 1] = '\0';
+            text++;
+        }
         if (read_stated_unit(sheet, text) || !text[strspn(text, "-=+|:*_ \t,;")] || tried++ >= 2 * HEADER_LINES ||
             count == HEADER_LINES)
             continue;
@@ -147,7 +151,7 @@ static int find_names(const header_line *found, int count, bool *has_abscissa)
             return k;
         }
     }
-    return count > 1 && holds_units(&found[0], false) ? 1 : 0;
+    return count > 1 && holds_units(&found[0], false) && count_where(&found[1], is_measured) == 0 ? 1 : 0;
 }
 
 /* A name may itself be the unit, as in "minutes,degF", but not where it is a symbol or a channel's letter. */
@@ -156,7 +160,7 @@ static void name_column(bh_arena *arena, bh_column *column, int place, char *fie
     column->heading = bh_format(arena, "%s", *field == '\'' ? field + 1 : field);
     bh_heading_split(field, &column->name, &column->unit);
     bool is_channel = place > 0 && strlen(column->name) == 1 && column[-1].name[0] == column->name[0] - 1;
-    bool is_symbol = place > 0 && bh_is_any(column->name, "min|h|m|s|k");
+    bool is_symbol = place > 0 && (bh_is_any(column->name, "min|h|m|s") || strcmp(column->name, "k") == 0);
     if (!*column->unit && bh_usual_symbol(column->name) != column->name && !is_channel && !is_symbol)
         column->unit = column->name;
 }
@@ -199,8 +203,13 @@ bh_status bh_header_read(bh_sheet *sheet, char *const *lines, int first)
         BH_TRY(check_damage(sheet, found, count));
     /* R and pandas write no heading for their row names. */
     const char *row = lines[first];
-    int shift = named == sheet->width - 1 &&
-                (bh_starts_with(row, "\"1\"") || (sheet->separator == ' ' && strchr("01", *row) && row[1] == ' '));
+    bool is_indexed = bh_starts_with(row, "\"1\"") ||
+                      (bh_starts_with(row, "0 ") && count > 0 && *lines[found[names].line - 1] == ' ');
+    int shift = named >= 2 && named == sheet->width - 1 && (is_indexed || bh_starts_with(row, "1 "));
+    if (shift && !is_indexed)
+        bh_warn(sheet->warnings,
+                "%s:%d: there is one heading too few, and the first column is taken for row numbers; head it",
+                sheet->path, found[names].line);
     bool ends_in_reading = strchr("0123456789", row[strlen(row) - 1]) != NULL;
     if (named >= 2 && (named + shift > sheet->width || (ends_in_reading && !found[names].is_comment)))
         sheet->width = named + shift;

@@ -106,11 +106,11 @@ bh_status bh_take_numbers(const bh_sheet *sheet, int column, const char *told, c
 static bool is_code(double value)
 {
     static const double codes[] = {6999, 7999, 32767, 32768, 3276.7, 3276.8, 327.67, 327.68, 65535, 6553.5, 655.35};
-    static const double negative_codes[] = {-127, -273.15, -1000};
+    static const double negative_codes[] = {-127, -273.15};
     bh_digits digits = bh_shortest(fabs(value));
     size_t nines = strspn(digits.text, "9."), eights = strspn(digits.text, "8.");
-    bool is_found = fabs(value) >= OVERLOAD ||
-                    ((!digits.text[nines] || !digits.text[eights]) && (fabs(value) > 100 || value < -10));
+    bool is_found = fabs(value) >= OVERLOAD || ((!digits.text[nines] || !digits.text[eights]) &&
+                                                strlen(digits.text) >= 3 && (fabs(value) > 100 || value < 0));
     for (int i = 0; i < BH_LENGTH(codes); i++)
         is_found |= fabs(value) == codes[i];
     for (int i = 0; i < BH_LENGTH(negative_codes); i++)
@@ -154,7 +154,8 @@ bh_status bh_drop_marks(const bh_sheet *sheet, const bh_quantity *quantity, bh_t
     for (int i = 0, doubts = 0; i < sheet->rows && readings >= (is_temperature ? 0 : FEWEST_READINGS); i++) {
         double distance = fmax(low - values[i], values[i] - high);
         bool is_far = is_temperature ? distance > FAR_DEGREES : distance > high - low || (values[i] < 0 && low >= 0);
-        if (!is_far || !may_be_code(values[i]))
+        bool may_be_cryogenic = values[i] < 0 && values[i] > -BH_LEAST_ABSOLUTE_KELVIN && readings < FEWEST_READINGS;
+        if (!is_far || may_be_cryogenic || !may_be_code(values[i]))
             continue;
         /* A pulse of 999 W is as likely as a mark. */
         if (is_temperature || values[i] < 0 || values[i] >= OVERLOAD) {

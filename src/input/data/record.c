@@ -13,8 +13,9 @@
 /* No cryoprobe is colder than this, in K, so a column of fewer kelvins holds differences. */
 static const double COLDEST_PROBE = 50;
 
-/* A first reading this near to zero, in K, may be a rise, if the start is at least ten times as far from it. */
-static const double NO_RISE_YET = 2;
+/* A first reading within so many kelvins of zero may be a rise. That shows only if the start is much farther from it.
+ */
+static const double NO_RISE_YET = 2, TELLING_START = 15;
 
 /* A reading is early if it falls within this share of the record. */
 static const double EARLY = 0.02;
@@ -89,37 +90,41 @@ static void pair_rows(const bh_sheet *sheet, bh_record *record)
     sort_rows(record);
 }
 
-/* Without a word from the user, a rise is known by its heading, or by being too few kelvins for a temperature. */
+/* Without a word from the user, a rise is known by its heading, or by being too few kelvins for a temperature. The
+ * first reading, if it is early, should then be near zero, and otherwise near the start. */
 static bh_status recognize_rise(const bh_sheet *sheet, bh_record *record)
 {
     const bh_column *column = &sheet->columns[record->value_column];
     const bh_unit *unit = &record->values.unit.unit;
+    const double *x = record->abscissae.values, *y = record->values.values;
+    const int *rows = record->rows;
+    bool is_named = strcmp(column->name, record->value.name) != 0 && bh_names_rise(column->name);
+    if (record->count == 0)
+        return BIOHEAT_OK;
     double largest = -INFINITY;
     for (int i = 0; i < record->count; i++)
-        largest = fmax(largest, bh_unit_scale(unit, record->values.values[record->rows[i]]));
-    record->is_rise = strcmp(column->name, record->value.name) != 0 && bh_names_rise(column->name);
-    if (record->is_rise || record->count == 0)
-        return BIOHEAT_OK;
-    double first = bh_unit_scale(unit, record->values.values[record->rows[0]]);
-    const double *x = record->abscissae.values;
-    bool is_early = record->abscissa.quantity == &bh_quantity_time &&
-                    x[record->rows[0]] <= EARLY * x[record->rows[record->count - 1]];
+        largest = fmax(largest, bh_unit_scale(unit, y[rows[i]]));
+    bool is_early = record->abscissa.quantity == &bh_quantity_time && x[rows[0]] <= EARLY * x[rows[record->count - 1]];
+    bool is_telling = is_early && fabs(record->start) > TELLING_START;
+    double first = bh_unit_scale(unit, y[rows[0]]), second = bh_unit_scale(unit, y[rows[record->count > 1]]);
     bool is_too_cold = unit->zero == -BH_ZERO_CELSIUS && largest < COLDEST_PROBE;
-    if (is_too_cold || (is_early && fabs(first) < NO_RISE_YET && fabs(record->start) > 10 * NO_RISE_YET &&
-                        record->count > 1 && largest < fabs(record->start) + COLDEST_PROBE &&
-                        fabs(record->values.values[record->rows[1]] - record->start) > NO_RISE_YET * 5)) {
-        record->is_rise = unit->zero == -BH_ZERO_CELSIUS && is_early && fabs(first) < NO_RISE_YET;
-        if (!record->is_rise)
-            return bh_sheet_fail(sheet, sheet->lines[record->rows[0]],
-                                 "column %d starts at %.30s, so it may hold rises and not temperatures; set %srise to "
-                                 "start, to the temperature that they count from, or to no",
-                                 record->value_column + 1, bh_sheet_cell(sheet, record->rows[0], record->value_column),
-                                 sheet->option);
-        bh_warn(sheet->warnings,
-                "%s: column %d has too few kelvins for temperatures, and is read as a rise; set %srise to settle it",
-                sheet->path, record->value_column + 1, sheet->option);
-    }
-    return BIOHEAT_OK;
+    bool is_at_zero = is_early && fabs(first) < NO_RISE_YET;
+    bool is_at_start = is_telling && fabs(first + unit->zero - record->start) < NO_RISE_YET;
+    if (is_early && isnan(record->start))
+        is_at_start = first > TELLING_START && first + unit->zero > TELLING_START;
+    record->is_rise = is_named ? !is_at_start : is_too_cold && is_at_zero;
+    if (record->is_rise != is_named)
+        bh_warn(sheet->warnings, "%s: column %d is read as %s, to judge by its first value; set %srise to settle it",
+                sheet->path, record->value_column + 1, is_named ? "a temperature" : "a rise", sheet->option);
+    /* A single zero before readings near the start is a dropout. */
+    bool stays_low = is_telling && is_at_zero && fabs(second + unit->zero - record->start) > TELLING_START / 2;
+    if (is_named || record->is_rise || !(is_too_cold || stays_low))
+        return BIOHEAT_OK;
+    return bh_sheet_fail(sheet, sheet->lines[rows[0]],
+                         "column %d starts at %.30s %s, so it may hold rises, or be in another unit; set %srise to "
+                         "start, to the temperature that they count from, or to no",
+                         record->value_column + 1, bh_sheet_cell(sheet, rows[0], record->value_column),
+                         bh_taken_unit(&record->values, record->value.quantity), sheet->option);
 }
 
 /* Gives the temperature to add to the values, in Celsius. */

@@ -7,6 +7,7 @@
 #include "input/data/labview.h"
 #include "input/decode.h"
 
+#include <ctype.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -51,6 +52,9 @@ static bh_status split_lines(layout *l, char *text)
         l->lines[l->count] = strsep(&text, "\n");
         if (l->count < skipped)
             *l->lines[l->count] = '\0';
+        char *note = strstr(l->lines[l->count], " # ");
+        if (note && isdigit((unsigned char)l->lines[l->count][strspn(l->lines[l->count], " +-")]))
+            *note = '\0';
     }
     return BIOHEAT_OK;
 }
@@ -81,7 +85,7 @@ static bh_cell_kind commonest(const int votes[BH_CELL_KINDS])
 }
 
 /* Scores a separator: a point for each sampled line with two readings, and another if it leaves no torn number. Later
- * lines weigh more in the pattern, since a preamble may be longer than the table. */
+ * lines weigh more in the pattern, since a preamble may have readings too. */
 static int try_separator(layout *l, char separator, int stride, bh_cell_kind *pattern)
 {
     int votes[SAMPLED_COLUMNS][BH_CELL_KINDS] = {{0}}, score = 0, rank = 0;
@@ -168,9 +172,7 @@ static bh_status add_row(layout *l, int line)
     bh_sheet *sheet = l->sheet;
     bh_csv_fields *fields = &l->cutter.fields;
     bh_cut_line(l->lines[line], sheet->separator, fields);
-    for (int j = 1; j < fields->count; j++)
-        if (*fields->items[j] == '#' && bh_cell_kind_of(fields->items[j]) != BH_CELL_EMPTY && j >= sheet->width)
-            fields->count = j;
+
     for (int j = sheet->width; j < fields->count && kind_at(l, j) != BH_CELL_TEXT; j++)
         if (bh_is_reading(kind_at(l, j)))
             return bh_sheet_fail(sheet, line + 1,
@@ -187,7 +189,10 @@ static bh_status read_rows(layout *l, int first)
 {
     bh_sheet *sheet = l->sheet;
     int last = l->count - 1;
-    while (last > first && !leads_like_row(l, last))
+    /* Of data sets side by side, the first may end before the others. */
+    while (
+        last > first && !leads_like_row(l, last) &&
+        !(cut(l, last, sheet->separator) >= 2 && kind_at(l, l->lead) == BH_CELL_EMPTY && kind_at(l, 0) != BH_CELL_TEXT))
         last--;
     size_t rows = (size_t)last - first + 1;
     if (sheet->width > BH_MAX_TABLE_COLUMNS || rows * sheet->width > MAX_CELLS)

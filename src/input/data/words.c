@@ -4,6 +4,7 @@
 #include "base/text.h"
 
 #include <ctype.h>
+#include <stdio.h>
 #include <string.h>
 #include <strings.h>
 
@@ -49,22 +50,39 @@ bool bh_is_any(const char *text, const char *list)
     return search_list(text, list, true);
 }
 
+/* Whether the subject of the name has one of the words: "power over time" names a power, and not a time. */
+static bool is_about(const char *name, const char *list)
+{
+    static const char *const links[] = {" over ", " vs",  " versus ", " against ", " at ",
+                                        " with ", " of ", "_vs_",     "_at_"};
+    enum { LONGEST_SUBJECT = 100 };
+    char subject[LONGEST_SUBJECT + 1];
+    snprintf(subject, sizeof subject, "%s", name);
+    for (int i = 0; i < BH_LENGTH(links); i++) {
+        char *link = strcasestr(subject, links[i]);
+        if (link)
+            *link = '\0';
+    }
+    return bh_has_any(subject, list);
+}
+
 bool bh_names_time(const char *name)
 {
     return strcmp(name, "t") == 0 ||
-           bh_has_any(name, "time|times|timestamp|datetime|date|elapsed|epoch|unix|seconds|minutes|hours|millis|zeit|"
-                            "uhrzeit|datum|temps|tiempo|tempo|tijd|x_value");
+           is_about(name, "time|times|timestamp|datetime|date|elapsed|epoch|unix|seconds|minutes|hours|millis|zeit|"
+                          "uhrzeit|datum|temps|tiempo|tempo|tijd|x_value");
 }
 
 bool bh_names_position(const char *name)
 {
     return bh_is_any(name, "x|y|z|r") ||
-           bh_has_any(name, "position|pos|distance|depth|radius|length|coordinate|x_value|tiefe|abstand");
+           is_about(name, "position|pos|distance|depth|radius|length|coordinate|x_value|tiefe|abstand");
 }
 
 bool bh_names_temperature(const char *name)
 {
-    return strcmp(name, "T") == 0 || strcasestr(name, "temperat") || bh_has_any(name, "temp|thermocouple");
+    return strcmp(name, "T") == 0 ||
+           is_about(name, "temp|thermocouple|temperature|temperatures|temperatur|temperatura|temp\u00e9rature");
 }
 
 bool bh_names_rise(const char *name)
