@@ -54,7 +54,7 @@ static const struct {
     {"t\tT\n0\t37\n30,000\t40\n90,000\t46\n", "decimal=comma", "decimals or thousands"},
     {"t,T (K)\n30,3\n90,9\n30,3\n", "rise=37", "may hold rises"},
     {"t,T\n0,37\n10,lost\n30,40\n50,0\n90,46\n", "missing=lost,0", "is not a number"},
-    {"4,2,1\n7,7\nt,T\n0,37\n30,40\n90,46\n", "skip=2", "column"},
+    {"4,2\n7,7\nt,T\n0,37\n30,40\n90,46\n", "skip=2", "is not a number"},
     {"t,T\n14:00:30,40\n14:01:30,46\n", "start=2:00:00 PM"},
     {"t,T\n1738454320,40\n1738454380,46\n", "start=2025-02-01T23:58:10Z"},
     {"t (min),T\n2.5,40\n3.5,46\n", "start=2"}};

@@ -27,7 +27,7 @@ static double read_with(const char *text, size_t length, char mark, int *groups)
 {
     char plain[LONGEST_NUMBER + 1];
     size_t sign = sign_length(text), at = sign + strspn(text + sign, DIGITS);
-    char *out = mempcpy(mempcpy(plain, text, sign > 0), text + sign, at - sign);
+    char *out = mempcpy(mempcpy(plain, text, sign ? 1 : 0), text + sign, at - sign);
     bool may_group = at > sign && at - sign <= 3 && text[sign] != '0';
     for (*groups = 0; may_group && at < length && text[at] != mark && strchr(".,' ", text[at]); at += 4, ++*groups) {
         if (strspn(text + at + 1, DIGITS) != 3)

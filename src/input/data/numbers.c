@@ -90,11 +90,10 @@ bh_status bh_take_numbers(const bh_sheet *sheet, int column, const char *told, c
         if (isnan(taken->values[i]) && (bh_cell_kind_of(cell) == BH_CELL_EMPTY || is_told_word(sheet, cell)))
             continue;
         if (isnan(taken->values[i]) || !bh_numeral_parse(cell, &numeral))
-            return bh_sheet_fail(
-                sheet, sheet->lines[i],
-                "\"%.60s\" in column %d is not a number; correct it, or if it marks a dropout, give it "
-                "with %smissing",
-                cell, column + 1, sheet->option);
+            return bh_sheet_fail(sheet, sheet->lines[i],
+                                 "\"%.60s\" in column %d is not a number; correct it, or give a mark for a dropout "
+                                 "with %smissing, and the lines of a preamble with %sskip",
+                                 cell, column + 1, sheet->option, sheet->option);
         if (!sheet->mark && !quantity->is_celsius)
             BH_TRY(check_open_mark(sheet, i, cell, &has_warned));
         BH_TRY(apply_cell_unit(sheet, numeral.unit, quantity, taken, i, &first_bare));
