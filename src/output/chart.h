@@ -34,6 +34,8 @@ typedef struct {
     bh_plot_axis x, y;
     const bh_curve *curves;
     int curve_count;
+    int fill_count; /* so many more curves follow those: outlines of areas, which are filled with their colors behind */
+    const char *const *rows; /* names for y = 0, 1, ... in place of its numbers, ended by NULL; may be NULL */
 } bh_chart;
 
 #endif

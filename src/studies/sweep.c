@@ -4,9 +4,7 @@
 
 #include "formula/units.h"
 #include "output/records.h"
-#include "studies/sweep_journal.h"
 #include "studies/sweep_page.h"
-#include "studies/sweep_work.h"
 
 #include <stdlib.h>
 
@@ -14,64 +12,20 @@
 enum { MOST_FAILURES_SHOWN = 5 };
 
 typedef struct {
-    bh_sweep_keeper base;
     bh_arena *arena;
     bh_sweep_plan plan;
-    bh_folder *folder;        /* NULL if nothing is to be written */
-    bh_sweep_journal journal; /* open if there is a folder */
-    bh_digits *fingerprints;  /* of each run; empty where the scenario is refused */
-    json_t **rows;            /* of each run; NULL until it is done */
-    int next;                 /* the runs before this one have been handed out */
-    int kept;                 /* the number of rows */
+    bh_folder *folder; /* NULL if nothing is to be written */
+    bh_journal journal;
+    json_t **rows; /* of each run; NULL if it is not done */
 } sweep;
-
-static int next_run(bh_sweep_keeper *keeper)
-{
-    sweep *s = (sweep *)keeper;
-    while (s->next < s->plan.count && s->rows[s->next])
-        s->next++;
-    return s->next < s->plan.count ? s->next++ : -1;
-}
-
-static void place_row(sweep *s, int run, json_t *row)
-{
-    s->rows[run] = row;
-    s->base.done = (double)++s->kept / s->plan.count;
-}
-
-/* A failed run stays out of the journal, so that a resumed sweep tries it again. */
-static bh_status keep(bh_sweep_keeper *keeper, const char *text, bh_error *error)
-{
-    sweep *s = (sweep *)keeper;
-    json_t *line = bh_json_parse(s->arena, text);
-    json_t *row = json_object_get(line, "row");
-    double run = bh_json_number(line, "run");
-    if (!row || !(run >= 0 && run < s->plan.count))
-        return bh_no_memory(error);
-    place_row(s, (int)run, row);
-    if (!s->folder || bh_json_is(row, "status", "failed"))
-        return BIOHEAT_OK;
-    return bh_sweep_journal_add(&s->journal, s->fingerprints[(int)run].text, text, error);
-}
-
-static bh_status resume(sweep *s, bh_error *error)
-{
-    BH_TRY(bh_sweep_journal_open(s->arena, s->folder, &s->journal, error));
-    for (int run = 0; run < s->plan.count; run++) {
-        json_t *row = json_object_get(s->journal.finished, s->fingerprints[run].text);
-        if (row)
-            place_row(s, run, row);
-    }
-    return BIOHEAT_OK;
-}
 
 /* If every run is refused, the fault lies in the request. */
 static bh_status take_fingerprints(sweep *s, const bh_control *control, bh_error *error)
 {
     bh_error first = {""};
     int refused = 0;
-    for (int run = 0; run < s->plan.count; run++) {
-        bh_status status = bh_sweep_fingerprint(&s->plan, run, &s->fingerprints[run], error);
+    for (int run = 0; run < s->plan.batch.count; run++) {
+        bh_status status = bh_sweep_fingerprint(&s->plan, run, &s->journal.entries[run].fingerprint, error);
         if (status != BIOHEAT_BAD_INPUT)
             BH_TRY(status);
         else if (refused++ == 0)
@@ -79,12 +33,12 @@ static bh_status take_fingerprints(sweep *s, const bh_control *control, bh_error
         BH_TRY(bh_report(control, 0, error));
     }
     *error = first;
-    return refused < s->plan.count ? BIOHEAT_OK : BIOHEAT_BAD_INPUT;
+    return refused < s->plan.batch.count ? BIOHEAT_OK : BIOHEAT_BAD_INPUT;
 }
 
 static void tabulate(const sweep *s, bh_reply *reply, json_t *rows)
 {
-    for (int run = 0; run < s->plan.count; run++) {
+    for (int run = 0; run < s->plan.batch.count; run++) {
         json_t *row = bh_json_put(&reply->arena, rows, NULL, json_object());
         for (int axis = 0; axis < s->plan.varied; axis++)
             bh_json_put_text(&reply->arena, row, s->plan.axes[axis].path,
@@ -118,7 +72,7 @@ static void warn_of_bare_numbers(const bh_sweep_plan *plan, bh_warnings *warning
 static int count_failures(const sweep *s, bh_reply *reply)
 {
     int failed = 0, warned = 0;
-    for (int run = 0; run < s->plan.count; run++) {
+    for (int run = 0; run < s->plan.batch.count; run++) {
         const char *message = json_string_value(json_object_get(s->rows[run], "message"));
         if (!message || !*message)
             continue;
@@ -129,31 +83,34 @@ static int count_failures(const sweep *s, bh_reply *reply)
     }
     if (warned > 0)
         bh_warn(&reply->warnings, "%d of %d runs have warnings; see the column \"message\" of sweep.csv", warned,
-                s->plan.count);
+                s->plan.batch.count);
     return failed;
 }
 
 /* An earlier table is not replaced by one that is unfinished, or whose runs have all failed. Those go beside it. */
 static const char *subfolder_of(const sweep *s)
 {
-    if (s->kept != s->plan.count)
+    if (s->journal.kept != s->plan.batch.count)
         return "interrupted";
-    for (int run = 0; run < s->plan.count; run++)
+    for (int run = 0; run < s->plan.batch.count; run++)
         if (!bh_json_is(s->rows[run], "status", "failed"))
             return "";
     return bh_folder_holds(s->folder, "sweep.csv") ? "failed" : "";
 }
 
-static bh_status publish(sweep *s, bh_reply *reply, int resumed, bh_error *error)
+static bh_status publish(sweep *s, bh_reply *reply, bh_error *error)
 {
-    bool whole = s->kept == s->plan.count;
+    int resumed = s->journal.resumed;
+    for (int run = 0; run < s->plan.batch.count; run++)
+        BH_TRY(bh_journal_row(&s->journal, run, s->arena, &s->rows[run], error));
+    bool whole = s->journal.kept == s->plan.batch.count;
     int failed = count_failures(s, reply);
     reply->summary = bh_json_object(&reply->arena);
     json_t *rows = bh_json_put(&reply->arena, reply->summary, "rows", json_array());
     tabulate(s, reply, rows);
     bh_json_put_number(&reply->arena, reply->summary, "resumed", resumed);
-    bh_append(&reply->text, "runs        %d of %d done, %d failed, %d taken from an interrupted sweep\n", s->kept,
-              s->plan.count, failed, resumed);
+    bh_append(&reply->text, "runs        %d of %d done, %d failed, %d taken from an interrupted sweep\n",
+              s->journal.kept, s->plan.batch.count, failed, resumed);
     BH_TRY(bh_arena_status(&reply->arena, error));
     if (s->folder) {
         BH_TRY(bh_records_write(s->arena, s->folder, "sweep.csv", rows, error));
@@ -164,36 +121,36 @@ static bh_status publish(sweep *s, bh_reply *reply, int resumed, bh_error *error
     }
     if (!whole)
         return bh_fail(error, BIOHEAT_INTERRUPTED, "interrupted; the same command goes on from here");
-    if (s->folder)
-        bh_sweep_journal_remove(&s->journal);
+    bh_journal_remove(&s->journal);
     if (failed > 0)
         return bh_fail(error, BIOHEAT_MISSED,
                        "%d of %d runs failed or missed their accuracy; sweep.csv gives each reason", failed,
-                       s->plan.count);
+                       s->plan.batch.count);
     return BIOHEAT_OK;
+}
+
+static bh_status prepare(sweep *s, const bh_request *request, const char *const *vary, bh_reply *reply, bh_error *error)
+{
+    BH_TRY(bh_open_request(s->arena, request, (const char *[]){"sweep.csv", "sweep.html", NULL}, &s->folder, error));
+    BH_TRY(bh_sweep_plan_read(s->arena, request->document, vary, &s->plan, error));
+    s->rows = BH_NEW(s->arena, json_t *, s->plan.batch.count);
+    BH_TRY(bh_journal_create(s->arena, s->plan.batch.count, &s->journal, error));
+    warn_of_bare_numbers(&s->plan, &reply->warnings);
+    BH_TRY(take_fingerprints(s, &request->control, error));
+    return bh_journal_resume(&s->journal, s->folder, ".bioheat-sweep", error);
 }
 
 bh_status bh_command_sweep(bh_arena *scratch, const bh_request *request, bh_reply *reply, bh_error *error)
 {
     const bioheat_sweep_options *options = request->sweep ? request->sweep : &(bioheat_sweep_options){0};
-    bool follows = options->team && options->team->rank > 0;
-    bh_request common = *request;
-    sweep s = {.base = {next_run, keep}, .arena = scratch};
-    if (follows) /* only the leader writes */
-        common.directory = NULL;
-    BH_TRY(bh_open_request(scratch, &common, (const char *[]){"sweep.csv", "sweep.html", NULL}, &s.folder, error));
-    BH_TRY(bh_sweep_plan_read(scratch, common.document, options->vary, &s.plan, error));
-    if (follows)
-        return bh_sweep_follow(&s.plan, options->team, &common.control, error);
-
-    s.fingerprints = BH_NEW(scratch, bh_digits, s.plan.count);
-    s.rows = BH_NEW(scratch, json_t *, s.plan.count);
-    BH_TRY(bh_arena_status(scratch, error));
-    warn_of_bare_numbers(&s.plan, &reply->warnings);
-    BH_TRY(take_fingerprints(&s, &common.control, error));
-    if (s.folder)
-        BH_TRY(resume(&s, error));
-    int resumed = s.kept;
-    bh_status status = bh_sweep_lead(&s.plan, &s.base, options->jobs, options->team, &common.control, error);
-    return status == BIOHEAT_OK || status == BIOHEAT_INTERRUPTED ? publish(&s, reply, resumed, error) : status;
+    sweep s = {scratch};
+    if (bh_batch_follows(options->team))
+        return bh_batch_follow(&s.plan.batch,
+                               bh_sweep_plan_read(scratch, request->document, options->vary, &s.plan, error),
+                               options->team, &request->control, error);
+    bh_status prepared = prepare(&s, request, options->vary, reply, error);
+    bh_status status =
+        bh_batch_lead(&s.plan.batch, prepared, &s.journal, options->jobs, options->team, &request->control, error);
+    return prepared == BIOHEAT_OK && (status == BIOHEAT_OK || status == BIOHEAT_INTERRUPTED) ? publish(&s, reply, error)
+                                                                                             : status;
 }

@@ -135,7 +135,7 @@ static int list_curves(const sweep_page *s, int *firsts)
 {
     const bh_sweep_plan *plan = s->plan;
     int count = 0;
-    for (int run = 0; run < plan->count; run++) {
+    for (int run = 0; run < plan->batch.count; run++) {
         if (bh_sweep_choice(plan, run, s->across) > 0 || (s->series >= 0 && bh_sweep_choice(plan, run, s->series) > 0))
             continue;
         firsts[count++] = run;
@@ -151,10 +151,10 @@ static bh_status draw_quantity(sweep_page *s, bh_chart shared, const double *val
     const bh_sweep_plan *plan = s->plan;
     bh_arena *arena = s->page.arena;
     int points = plan->axes[s->across].count, stride = stride_of(plan, s->across);
-    int *firsts = BH_NEW(arena, int, plan->count);
+    int *firsts = BH_NEW(arena, int, plan->batch.count);
     double *y = BH_NEW(arena, double, (size_t)points *BH_CURVE_COLORS), low = INFINITY, high = -INFINITY;
     BH_TRY(bh_arena_status(arena, error));
-    for (int run = 0; run < plan->count; run++) {
+    for (int run = 0; run < plan->batch.count; run++) {
         low = fmin(low, values[run]);
         high = fmax(high, values[run]);
     }
@@ -211,14 +211,14 @@ bh_status bh_sweep_draw(bh_arena *arena, const bh_sweep_plan *plan, json_t *cons
                         bh_reply *reply, bh_error *error)
 {
     sweep_page s = {{arena, folder, "Sweep"}, plan, longest_axis(plan, -1), -1};
-    if (plan->count / plan->axes[s.across].count > BH_CURVE_COLORS)
+    if (plan->batch.count / plan->axes[s.across].count > BH_CURVE_COLORS)
         s.series = longest_axis(plan, s.across);
-    double *peaks = BH_NEW(arena, double, plan->count), *lesions = BH_NEW(arena, double, plan->count);
+    double *peaks = BH_NEW(arena, double, plan->batch.count), *lesions = BH_NEW(arena, double, plan->batch.count);
     bh_plot_axis size = {bh_format(arena, "size (%s)", plan->volume_unit), plan->volume_factor};
     bh_page_warnings(&s.page, &reply->warnings);
     bh_page_listing(&s.page, bh_text_string(&reply->text));
     BH_TRY(lay_out_x(&s, error));
-    for (int run = 0; run < plan->count; run++) {
+    for (int run = 0; run < plan->batch.count; run++) {
         peaks[run] = bh_json_number(json_object_get(rows[run], "peak.temperature"), "");
         lesions[run] = lesion_of(rows[run]);
     }

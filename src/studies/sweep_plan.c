@@ -1,18 +1,13 @@
-/* A run's number, written in the mixed radix of the axes, chooses its values. Its fingerprint is the 64-bit FNV-1a hash
- * of the version, the resolved scenario, and the sizes and dates of the files that it names. */
+/* A run's number, written in the mixed radix of the axes, chooses its values. */
 #include "studies/sweep_plan.h"
 
 #include "base/limits.h"
 #include "input/decode.h"
 #include "output/describe.h"
 #include "scenario/read.h"
+#include "studies/sweep_row.h"
 
-#include <inttypes.h>
-#include <stdio.h>
 #include <string.h>
-#include <sys/stat.h>
-
-static const uint64_t FNV_OFFSET_BASIS = 0xcbf29ce484222325U, FNV_PRIME = 0x100000001b3U;
 
 /* The first comma outside brackets and quotes, or the end of the text. *depth counts the open brackets. */
 static char *end_of_value(char *at, int *depth)
@@ -65,18 +60,29 @@ static bh_status read_axis(bh_arena *arena, const char *given, bh_sweep_plan *pl
     for (int axis = 0; axis < plan->varied; axis++)
         if (strcmp(plan->axes[axis].path, path) == 0)
             return bh_fail(error, BIOHEAT_BAD_INPUT, "--vary %s: it is varied twice; list all its values once", path);
-    if (plan->varied == BH_MAX_VARIED || (double)plan->count * count > BH_MAX_SWEEP_RUNS)
+    if (plan->varied == BH_MAX_VARIED || (double)plan->batch.count * count > BH_MAX_SWEEP_RUNS)
         return bh_fail(error, BIOHEAT_BAD_INPUT, "--vary %s: a sweep is limited to %d paths and %d runs; split it",
                        path, BH_MAX_VARIED, BH_MAX_SWEEP_RUNS);
-    plan->count *= count;
+    plan->batch.count *= count;
     plan->axes[plan->varied++] = (bh_sweep_axis){path, list, count};
+    return BIOHEAT_OK;
+}
+
+static bh_status document_of(const bh_batch *batch, int run, bh_arena *arena, bh_node **document, bh_error *error)
+{
+    const bh_sweep_plan *plan = (const bh_sweep_plan *)batch;
+    *document = bh_node_copy(arena, plan->document, NULL);
+    BH_TRY(bh_arena_status(arena, error));
+    for (int axis = 0; axis < plan->varied; axis++)
+        BH_TRY(bh_document_set(arena, *document, plan->axes[axis].path,
+                               plan->axes[axis].values[bh_sweep_choice(plan, run, axis)], error));
     return BIOHEAT_OK;
 }
 
 bh_status bh_sweep_plan_read(bh_arena *arena, const bh_node *document, const char *const *vary, bh_sweep_plan *plan,
                              bh_error *error)
 {
-    *plan = (bh_sweep_plan){.document = document, .count = 1};
+    *plan = (bh_sweep_plan){{1, document_of, bh_sweep_record}, document};
     if (!vary || !*vary)
         return bh_fail(error, BIOHEAT_BAD_INPUT, "a sweep has nothing to vary; add --vary PATH=V1,V2,...");
     for (; *vary; vary++)
@@ -91,45 +97,18 @@ int bh_sweep_choice(const bh_sweep_plan *plan, int run, int axis)
     return run % plan->axes[axis].count;
 }
 
-bh_status bh_sweep_document(bh_arena *arena, const bh_sweep_plan *plan, int run, bh_node **document, bh_error *error)
-{
-    *document = bh_node_copy(arena, plan->document, NULL);
-    BH_TRY(bh_arena_status(arena, error));
-    for (int axis = 0; axis < plan->varied; axis++)
-        BH_TRY(bh_document_set(arena, *document, plan->axes[axis].path,
-                               plan->axes[axis].values[bh_sweep_choice(plan, run, axis)], error));
-    return BIOHEAT_OK;
-}
-
-/* Reading puts short tables into the document. A long one stays a file, which its size and date stand for. */
-static void describe_files(const bh_node *node, bh_text *out)
-{
-    struct stat about;
-    if (node->name && node->text && strcmp(node->name, "file") == 0 && stat(node->text, &about) == 0)
-        bh_append(out, "%jd %jd %ld\n", (intmax_t)about.st_size, (intmax_t)about.st_mtim.tv_sec, about.st_mtim.tv_nsec);
-    BH_EACH (child, node)
-        describe_files(child, out);
-}
-
-static bh_status hash_run(bh_arena *arena, bh_sweep_plan *plan, int run, bh_digits *fingerprint, bh_error *error)
+static bh_status hash_run(bh_arena *arena, bh_sweep_plan *plan, int run, uint64_t *fingerprint, bh_error *error)
 {
     bh_node *document = NULL;
     bh_scenario scenario;
-    bh_text text = {arena};
-    BH_TRY(bh_sweep_document(arena, plan, run, &document, error));
+    BH_TRY(document_of(&plan->batch, run, arena, &document, error));
     BH_TRY(bh_scenario_read(arena, document, &scenario, &(bh_warnings){arena}, error));
     plan->volume_unit = bh_volume_unit(&scenario, &plan->volume_factor);
-    bh_append(&text, BIOHEAT_VERSION);
-    bh_document_print(scenario.node, &text);
-    describe_files(scenario.node, &text);
-    uint64_t hash = FNV_OFFSET_BASIS;
-    for (const char *at = bh_text_string(&text); *at; at++)
-        hash = (hash ^ (unsigned char)*at) * FNV_PRIME;
-    snprintf(fingerprint->text, sizeof fingerprint->text, "%016" PRIx64, hash);
+    *fingerprint = bh_fingerprint_scenario(arena, &scenario);
     return bh_arena_status(arena, error);
 }
 
-bh_status bh_sweep_fingerprint(bh_sweep_plan *plan, int run, bh_digits *fingerprint, bh_error *error)
+bh_status bh_sweep_fingerprint(bh_sweep_plan *plan, int run, uint64_t *fingerprint, bh_error *error)
 {
     bh_arena arena = {0};
     bh_status status = hash_run(&arena, plan, run, fingerprint, error);

@@ -2,8 +2,8 @@
 #ifndef BH_SWEEP_PLAN_H
 #define BH_SWEEP_PLAN_H
 
-#include "base/text.h"
 #include "scenario/document.h"
+#include "studies/batch.h"
 
 /* With two values each, this many paths already make 65536 runs. */
 enum { BH_MAX_VARIED = 16 };
@@ -15,8 +15,8 @@ typedef struct {
 } bh_sweep_axis;
 
 typedef struct {
+    bh_batch batch;
     const bh_node *document;
-    int count;  /* of the runs */
     int varied; /* the number of axes */
     bh_sweep_axis axes[BH_MAX_VARIED];
     const char *volume_unit; /* for plots, with its factor from SI; known once a fingerprint is taken */
@@ -30,10 +30,7 @@ bh_status bh_sweep_plan_read(bh_arena *arena, const bh_node *document, const cha
 /* Which of its values a path has in a run. The last path varies fastest. */
 int bh_sweep_choice(const bh_sweep_plan *plan, int run, int axis);
 
-/* The scenario of one run, as a copy that the arena owns. */
-bh_status bh_sweep_document(bh_arena *arena, const bh_sweep_plan *plan, int run, bh_node **document, bh_error *error);
-
-/* A text that changes with anything that the run's result depends on. Fails if its scenario is refused. */
-bh_status bh_sweep_fingerprint(bh_sweep_plan *plan, int run, bh_digits *fingerprint, bh_error *error);
+/* A number that changes with anything that the run's result depends on. Fails if its scenario is refused. */
+bh_status bh_sweep_fingerprint(bh_sweep_plan *plan, int run, uint64_t *fingerprint, bh_error *error);
 
 #endif

@@ -1,9 +1,7 @@
-/* A row holds a run's status and its main figures, each under its path in summary.json. It travels as text, which
- * serves threads, other processes and the journal alike. */
+/* A row holds a run's status and its main figures, each under its path in summary.json. */
 #include "studies/sweep_row.h"
 
 #include "output/summary.h"
-#include "studies/accuracy.h"
 
 #include <string.h>
 
@@ -37,8 +35,10 @@ static void put_members(bh_arena *arena, json_t *row, const json_t *summary, con
 }
 
 /* No column depends on the clock, so equal sweeps give equal tables. */
-static void put_figures(bh_arena *arena, json_t *row, const bh_result *result)
+bh_status bh_sweep_record(const bh_batch *batch, int run, const bh_result *result, bh_arena *arena, json_t *row,
+                          bh_error *error)
 {
+    (void)batch, (void)run;
     static const char *const paths[] = {"peak.temperature",          "peak.time",           "burn_depth",
                                         "energy.relative_imbalance", "resolution.resolved", "accuracy.estimate",
                                         "solver.unknowns",           "solver.steps"};
@@ -58,34 +58,5 @@ static void put_figures(bh_arena *arena, json_t *row, const bh_result *result)
                                         "within_limits"};
     for (int i = 0; i < BH_LENGTH(later); i++)
         put_column(arena, row, later[i], (json_t *)bh_json_at(summary, later[i]));
-}
-
-char *bh_sweep_run(const bh_sweep_plan *plan, int run, const bh_control *control)
-{
-    bh_arena arena = {0}, work = {0};
-    bh_error error;
-    bh_node *document = NULL;
-    bh_result *result = NULL;
-    bh_text message = {&arena};
-    bh_status status = bh_sweep_document(&work, plan, run, &document, &error);
-    if (status == BIOHEAT_OK)
-        status = bh_run_whole(&work, document, control, &result, &error);
-
-    json_t *line = bh_json_object(&arena);
-    json_t *row = bh_json_put(&arena, line, "row", json_object());
-    bh_json_put(&arena, line, "run", json_integer(run));
-    if (status == BIOHEAT_OK) {
-        bh_json_put_text(&arena, row, "status", result->accuracy.shortfall ? "inaccurate" : "ok");
-        for (int i = 0; i < result->problem.warnings->count; i++)
-            bh_append(&message, "%s%s", i ? " | " : "", result->problem.warnings->items[i]);
-        bh_json_put_text(&arena, row, "message", bh_text_string(&message));
-        put_figures(&arena, row, result);
-    } else {
-        bh_json_put_text(&arena, row, "status", "failed");
-        bh_json_put_text(&arena, row, "message", error.message);
-    }
-    char *text = arena.failed || status == BIOHEAT_INTERRUPTED ? NULL : json_dumps(line, JSON_COMPACT);
-    bh_arena_release(&work);
-    bh_arena_release(&arena);
-    return text;
+    return bh_arena_status(arena, error);
 }
