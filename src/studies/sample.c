@@ -149,7 +149,7 @@ static bh_status publish(sample *s, bh_error *error)
               s->journal.resumed);
     bh_sample_describe(&s->plan, s->median->problem.scenario, reply->summary, &reply->text);
     if (s->map.has_moved)
-        bh_append(&reply->text, "map         none, since the grid differs from run to run\n");
+        bh_append(&reply->text, "map         none, since the grid is not fixed\n");
     if (s->folder)
         BH_TRY(write_files(s, error));
     else

@@ -252,7 +252,7 @@ bh_status bh_lesion_map_publish(const bh_lesion_map *map, bh_page *page, bh_aren
 {
     if (map->has_moved) {
         bh_page_heading(page, kinds[BH_BY_DOSE].title);
-        bh_page_paragraph(page, "There is no map, since the grid differs from run to run. For a map, keep the inputs "
+        bh_page_paragraph(page, "There is no map, since the grid is not fixed. For a map, keep the inputs "
                                 "out of the grid, and leave out solver.accuracy.");
     }
     json_t *files = map->fields[BH_BY_DOSE] ? bh_json_put(arena, summary, "maps", json_object()) : NULL;

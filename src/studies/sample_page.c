@@ -30,6 +30,7 @@ typedef struct {
     bh_arena *arena;
     const bh_sample_plan *plan;
     const json_t *results;
+    double runs; /* that did not fail */
     headline items[MOST_HEADLINES];
     int count;
 } headlines;
@@ -101,27 +102,45 @@ static int rank_inputs(const bh_sample_plan *plan, const headline *item, const b
     return count;
 }
 
-static bh_digits shown(const headline *item, const char *path, int digits)
+/* Rounded to so many digits, and without an exponent where those would need one. */
+static bh_digits rounded(double value, int digits)
 {
-    bh_digits text = {"none"};
-    double value = item->factor * bh_json_number(item->entry, path);
-    if (isfinite(value))
-        snprintf(text.text, sizeof text.text, "%.*g", digits, value);
+    bh_digits text;
+    snprintf(text.text, sizeof text.text, "%.*g", digits, value);
+    snprintf(text.text, sizeof text.text, "%g", strtod(text.text, NULL));
     return text;
 }
 
-static void describe_headline(const bh_sample_plan *plan, const headline *item, bh_text *out)
+/* A percentile is null only if it lies beyond the end of the runs. */
+static bh_digits shown(const headline *item, const char *key)
+{
+    double value = item->factor * bh_json_number(item->entry, key);
+    return isfinite(value) ? rounded(value, 4) : *key == 'p' ? (bh_digits){"never"} : (bh_digits){""};
+}
+
+/* The mean of the runs' estimates, which says too little if some runs have none. */
+static const char *numerical_error(const headlines *list, const headline *item)
+{
+    double known = bh_json_number(item->entry, "numerical_error.runs");
+    double runs = fmin(bh_json_number(item->entry, "present.runs"), list->runs);
+    bh_digits mean = rounded(item->factor * bh_json_number(item->entry, "numerical_error.mean"), 2);
+    const char *text = isnan(known)   ? "unknown"
+                       : known < runs ? bh_format(list->arena, "%s, but unknown in %.0f", mean.text, runs - known)
+                                      : bh_format(list->arena, "%s", mean.text);
+    return text ? text : "";
+}
+
+static void describe_headline(const headlines *list, const headline *item, bh_text *out)
 {
     const bh_uncertain_input *ranked[BH_MAX_UNCERTAIN];
     double present = bh_json_number(item->entry, "present.probability");
     bh_append(out, "spread      %s (%s): median %s, 5 to 95 %% from %s to %s", item->title, item->unit,
-              shown(item, "p50", 4).text, shown(item, "p05", 4).text, shown(item, "p95", 4).text);
+              shown(item, "p50").text, shown(item, "p05").text, shown(item, "p95").text);
+    bh_append(out, "\n            numerical error %s", numerical_error(list, item));
     if (!isnan(present))
         bh_append(out, "; reached in %.3g %% of the runs", 100 * present);
-    if (json_object_get(item->entry, "numerical_error"))
-        bh_append(out, "; numerical error %s", shown(item, "numerical_error.mean", 2).text);
-    for (int i = 0, count = bh_min(rank_inputs(plan, item, ranked), MOST_PRINTED); i < count; i++)
-        bh_append(out, "%s%s %.2f \u00b1 %.2f", i ? ", " : "\n            total index: ", ranked[i]->name,
+    for (int i = 0, count = bh_min(rank_inputs(list->plan, item, ranked), MOST_PRINTED); i < count; i++)
+        bh_append(out, "%s%s %.2f \u00b1 %.2f", i ? ", " : "; total index: ", ranked[i]->name,
                   index_of(item, "sensitivity", ranked[i]), index_of(item, "sampling_error.sensitivity", ranked[i]));
     bh_append(out, "\n");
 }
@@ -135,13 +154,14 @@ static void describe_chance(const json_t *chance, bh_text *out)
 
 void bh_sample_describe(const bh_sample_plan *plan, const bh_scenario *scenario, const json_t *summary, bh_text *out)
 {
-    headlines list = {out->arena, plan, json_object_get(summary, "results")};
+    headlines list = {out->arena, plan, json_object_get(summary, "results"),
+                      plan->design.runs - bh_json_number(summary, "failed")};
     list_headlines(&list, scenario);
     for (const bh_uncertain_input *input = plan->inputs; input < plan->inputs + plan->design.inputs; input++)
         bh_append(out, "input       %s = %s: 5 to 95 %% from %.4g to %.4g%s%s\n", input->name, input->given,
                   bh_input_quantile(input, 0.05), bh_input_quantile(input, 0.95), *input->unit ? " " : "", input->unit);
     for (int i = 0; i < bh_min(list.count, MOST_PRINTED); i++)
-        describe_headline(plan, &list.items[i], out);
+        describe_headline(&list, &list.items[i], out);
     for (int i = 0; i < scenario->limits.count; i++) {
         const char *region = scenario->limits.items[i].region_name;
         bh_append(out, "limit       limits[%d], for %s,", i, region ? region : "all tissue");
@@ -155,11 +175,11 @@ void bh_sample_describe(const bh_sample_plan *plan, const bh_scenario *scenario,
 
 static void tabulate(const headlines *list, bh_page *page)
 {
-    static const char *const head[] = {"", "5 %", "median", "95 %", "mean", "sd", "numerical error"};
+    static const char *const head[] = {"", "5 %", "median", "95 %", "mean", "sd", "numerical"};
     static const char *const keys[] = {"p05", "p50", "p95", "mean", "sd"};
     bh_page_heading(page, "Spread");
-    bh_page_paragraph(page, "After each statistic comes its sampling error, at 95 % confidence. The numerical error is "
-                            "the mean of the runs' own estimates.");
+    bh_page_paragraph(page, "After each statistic comes its sampling error, at 95 % confidence. The last column is "
+                            "the mean of the runs' own estimates of their numerical error.");
     bh_page_row(page, head, BH_LENGTH(head), false);
     for (const headline *item = list->items; item < list->items + list->count; item++) {
         double present = bh_json_number(item->entry, "present.probability");
@@ -168,12 +188,11 @@ static void tabulate(const headlines *list, bh_page *page)
                            : bh_format(page->arena, "%s (%s), in %.3g %%", item->title, item->unit, 100 * present)};
         for (int k = 0; k < BH_LENGTH(keys); k++) {
             double sampling = bh_json_number(json_object_get(item->entry, "sampling_error"), keys[k]);
-            cells[k + 1] = isnan(sampling) ? bh_format(page->arena, "%s", shown(item, keys[k], 4).text)
-                                           : bh_format(page->arena, "%s \u00b1 %.2g", shown(item, keys[k], 4).text,
-                                                       item->factor * sampling);
+            cells[k + 1] = isnan(sampling) ? bh_format(page->arena, "%s", shown(item, keys[k]).text)
+                                           : bh_format(page->arena, "%s \u00b1 %s", shown(item, keys[k]).text,
+                                                       rounded(item->factor * sampling, 1).text);
         }
-        bh_digits numerical = shown(item, "numerical_error.mean", 2);
-        cells[BH_LENGTH(head) - 1] = json_object_get(item->entry, "numerical_error") ? numerical.text : "unknown";
+        cells[BH_LENGTH(head) - 1] = numerical_error(list, item);
         if (!page->arena->failed)
             bh_page_row(page, cells, BH_LENGTH(head), false);
     }
@@ -197,7 +216,7 @@ static bh_status show_ranking(const headlines *list, int index, bh_page *page, b
     double corners[2 * MOST_BARS][8], whiskers[6 * MOST_BARS], widest = 1;
     bh_curve curves[3 + 3 * MOST_BARS] = {{"total", .stroke = BH_SWATCH, .color = TOTAL_COLOR},
                                           {"first order", .stroke = BH_SWATCH, .color = FIRST_COLOR},
-                                          {"error of total", whiskers, whiskers + 1, 3 * count, 2, BH_LINE, "#000000"}};
+                                          {"error", whiskers, whiskers + 1, 3 * count, 2, BH_LINE, "#000000"}};
     int used = 3;
     for (int i = 0; i < count; i++) {
         const char **name = &rows[count - 1 - i];
@@ -234,7 +253,8 @@ static bh_status show_ranking(const headlines *list, int index, bh_page *page, b
 bh_status bh_sample_show(const bh_sample_plan *plan, const bh_scenario *scenario, const json_t *summary, bh_page *page,
                          bh_error *error)
 {
-    headlines list = {page->arena, plan, json_object_get(summary, "results")};
+    headlines list = {page->arena, plan, json_object_get(summary, "results"),
+                      plan->design.runs - bh_json_number(summary, "failed")};
     list_headlines(&list, scenario);
     tabulate(&list, page);
     if (plan->design.members == 1)
