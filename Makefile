@@ -5,7 +5,10 @@
 # make lint      format and static analysis       make bench      speed and memory; PARTS picks some
 # make format    rewrite the C in our format      make fuzz       each fuzzer for FUZZ_SECONDS
 # make measurements  the comparison with published measurements
+# make test-systems  slow tests of other compilers, of the packages and of limits on memory
+# docs/install.md explains the variables.
 PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
 FUZZ_SECONDS ?= 300
 BUILD ?= build
 CFLAGS ?= -O3 -g
@@ -22,18 +25,52 @@ COMPILE = $(CC) $(LANGUAGE) $(WARNINGS) -fPIC -fvisibility=hidden -MMD -MP $(CPP
 # Those with the most symbols come first, where the loader finds them soonest.
 LIBS := -lopenblas -lgsl -lsundials_ida -lsundials_cvode -lsundials_arkode -lklu -lconfig -ludunits2 \
 	-ljansson -ldeflate -lz -lbz2 -lm
-LINK = $(CC) -fopenmp $(CFLAGS) $(LDFLAGS)
+LINK = $(CC) -fopenmp $(CFLAGS) $(LIBRARY_PATHS) $(LDFLAGS)
+
+ifeq ($(SIMD),avx2)
+LANGUAGE += -DBH_AVX2_AT_MOST
+else ifneq ($(SIMD),)
+$(error SIMD=$(SIMD): the only limit is SIMD=avx2)
+endif
+
+# WITH lists prefixes that are searched before the system's. Some distributions give a library's headers a subfolder.
+LIBRARY_FOLDERS := $(wildcard $(foreach prefix,$(abspath $(WITH)),$(prefix)/lib64 $(prefix)/lib))
+LIBRARY_PATHS := $(foreach folder,$(LIBRARY_FOLDERS),-L$(folder) -Wl,-rpath,$(folder))
+LANGUAGE += $(addprefix -isystem ,$(wildcard $(foreach prefix,$(abspath $(WITH)),$(addprefix $(prefix)/include,/openblas \
+	/udunits2 /)) $(foreach prefix,/usr/local /usr,$(addprefix $(prefix)/include/,openblas udunits2))))
+
+# What the compiler and SUNDIALS say of themselves, as words NAME=VALUE.
+FACTS := $(shell $(CC) $(LANGUAGE) $(CPPFLAGS) -dM -E -include sundials/sundials_config.h -x c /dev/null 2>/dev/null | \
+	sed -nE 's/^.define (__clang__|SUNDIALS_VERSION_MAJOR|SUNDIALS_MPI_ENABLED) /\1=/p')
+
+# Clang would fuse products and sums where GCC does not, and warns of each loop that it leaves scalar.
+ifneq ($(filter __clang__=1,$(FACTS)),)
+LANGUAGE += -ffp-contract=off
+WARNINGS += -Wno-pass-failed
+endif
 
 # HDF5 is not linked, but loaded when a file needs it. Debian's plain `hdf5` may be the build for MPI.
+# Other systems may have no pkg-config file for it, and keep it where the compiler looks anyway.
 HDF5 := $(shell pkg-config --exists hdf5-serial && echo hdf5-serial || echo hdf5)
-HDF5_FOLDERS := $(patsubst -L%,%,$(shell pkg-config --keep-system-libs --libs-only-L $(HDF5)))
-HDF5_SONAME := $(shell objdump -p $(firstword $(wildcard $(HDF5_FOLDERS:=/libhdf5.so))) | sed -n 's/^ *SONAME *//p')
-LANGUAGE += $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(HDF5))) -DBH_HDF5_SONAME='"$(HDF5_SONAME)"'
+HDF5_FOLDERS := $(LIBRARY_FOLDERS) \
+	$(patsubst -L%,%,$(shell PKG_CONFIG_ALLOW_SYSTEM_LIBS=1 pkg-config --silence-errors --libs-only-L $(HDF5)))
+HDF5_LIBRARY := $(firstword $(wildcard $(HDF5_FOLDERS:=/libhdf5.so) $(shell $(CC) -print-file-name=libhdf5.so)))
+HDF5_SONAME := $(if $(HDF5_LIBRARY),$(shell objdump -p $(HDF5_LIBRARY) | sed -n 's/^ *SONAME *//p'))
+LANGUAGE += $(patsubst -I%,-isystem %,$(shell pkg-config --silence-errors --cflags $(HDF5))) -DBH_HDF5_SONAME='"$(HDF5_SONAME)"'
 
 # With Open MPI at hand, a second program serves runs and sweeps under mpirun.
 MPI_FLAGS := $(patsubst -I%,-isystem %,$(shell pkg-config --cflags ompi-c 2>/dev/null))
 MPI_LIBS := $(shell pkg-config --libs ompi-c 2>/dev/null)
 PROGRAMS := $(BUILD)/bioheat $(if $(MPI_LIBS),$(BUILD)/bioheat-mpi)
+
+# From version 7, SUNDIALS has a core library, and if it was built with MPI, all its headers and its context need MPI.
+ifeq ($(filter SUNDIALS_VERSION_MAJOR=6,$(FACTS)),)
+LIBS += -lsundials_core
+ifneq ($(filter SUNDIALS_MPI_ENABLED=1,$(FACTS)),)
+LANGUAGE += $(MPI_FLAGS)
+LIBS += $(MPI_LIBS)
+endif
+endif
 
 # hypre too is loaded when a run needs it, and brings MPI. It has no pkg-config file. HYPRE_LIBRARY= leaves it out.
 HYPRE_INCLUDE ?= /usr/include/hypre
@@ -56,10 +93,10 @@ QUICK_TESTS := $(filter-out $(LONG_TESTS),$(TESTS))
 PROGRAM_TESTS := $(wildcard tests/test_*.py)
 QUICK_PROGRAM_TESTS := tests/test_failures.py tests/test_layering.py
 
-.PHONY: all clean test quick unit-tests sanitize sanitize-quick lint format figures measurements bench fuzz install deb
+.PHONY: all clean test test-systems quick unit-tests sanitize sanitize-quick lint format figures measurements bench fuzz install deb
 .DELETE_ON_ERROR:
 .SECONDARY:
-all: $(PROGRAMS) $(BUILD)/libbioheat.a $(BUILD)/libbioheat.so
+all: $(PROGRAMS) $(BUILD)/libbioheat.a $(BUILD)/libbioheat.so $(BUILD)/bioheat.1.in
 
 $(BUILD)/%.o: %.c Makefile
 	@mkdir -p $(@D)
@@ -125,6 +162,8 @@ tests/test_mpi_start.py.run: $(BUILD)/tests/mpi_host $(BUILD)/tests/mpi_host_wit
 
 test: unit-tests $(PROGRAM_TESTS:=.run)
 
+test-systems: $(patsubst %,%.run,$(wildcard tests/systems_*.py))
+
 quick: $(QUICK_TESTS:=.run) $(QUICK_PROGRAM_TESTS:=.run)
 
 SANITIZED = $(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all'
@@ -136,7 +175,7 @@ sanitize-quick:
 	+$(SANITIZED) $(patsubst $(BUILD)/%,$(BUILD)/sanitize/%.run,$(QUICK_TESTS) $(BUILD)/tests/test_library)
 
 $(BUILD)/libclosed_forms.so: $(wildcard validation/*.[ch])
-	$(CC) $(LANGUAGE) $(CFLAGS) -fPIC -shared $(filter %.c,$^) -lgsl -lm -o $@
+	$(CC) $(LANGUAGE) $(CFLAGS) -fPIC -shared $(filter %.c,$^) $(LIBRARY_PATHS) -lgsl -lm -o $@
 
 figures: $(BUILD)/bioheat $(BUILD)/libclosed_forms.so
 	$(PYTHON) -m validation.figures $(BUILD)
@@ -161,30 +200,41 @@ $(BUILD)/fuzz/images: tests/fuzz_images.c $(filter-out %/file.c,$(IMAGE_SOURCES)
 fuzz: $(BUILD)/fuzz/readers $(BUILD)/fuzz/images
 	for fuzzer in $^; do PYTHON=$(PYTHON) tools/fuzz $$fuzzer $(FUZZ_SECONDS) || exit; done
 
-FILL = sed -e 's|@PREFIX@|$(PREFIX)|; s|@VERSION@|$(VERSION)|; s|@LIBS@|$(LIBS)|'
+$(BUILD)/bioheat.1.in: $(BUILD)/bioheat packaging/bioheat.1.in packaging/make-man
+	packaging/make-man $< > $@
+
+FILL = sed -e 's|@PREFIX@|$(PREFIX)|; s|@LIBDIR@|$(LIBDIR)|; s|@VERSION@|$(VERSION)|; s|@LIBS@|$(strip $(LIBRARY_PATHS) $(LIBS))|'
 ROOT = "$(DESTDIR)$(PREFIX)"
+LIBRARIES = "$(DESTDIR)$(LIBDIR)"
+PYTHONDIR ?= $(shell $(PYTHON) packaging/python_folder.py "$(PREFIX)" 2>/dev/null || echo "$(PREFIX)/lib/python3/dist-packages")
+PACKAGE = "$(DESTDIR)$(PYTHONDIR)/bioheat"
 install: all
 	install -D -t $(ROOT)/bin $(PROGRAMS)
-	install -D -m 644 -t $(ROOT)/lib $(BUILD)/libbioheat.a $(BUILD)/$(SONAME)
-	ln -sf $(SONAME) $(ROOT)/lib/libbioheat.so
+	install -D -m 644 -t $(LIBRARIES) $(BUILD)/libbioheat.a $(BUILD)/$(SONAME)
+	ln -sf $(SONAME) $(LIBRARIES)/libbioheat.so
+	install -d $(PACKAGE)
+	for file in $(wildcard src/python/bioheat/*.py src/python/bioheat/py.typed); do \
+		install -m 644 $$file $(PACKAGE) || exit; done
+	ln -sfrT $(LIBRARIES)/$(SONAME) $(PACKAGE)/$(SONAME)
 	install -D -m 644 -t $(ROOT)/include include/bioheat.h
 	install -D -m 644 packaging/completion.bash $(ROOT)/share/bash-completion/completions/bioheat
-	$(FILL) packaging/bioheat.pc.in | install -D -m 644 /dev/stdin $(ROOT)/lib/pkgconfig/bioheat.pc
-	$(FILL) packaging/bioheat.1.in | install -D -m 644 /dev/stdin $(ROOT)/share/man/man1/bioheat.1
+	$(FILL) packaging/bioheat.pc.in | install -D -m 644 /dev/stdin $(LIBRARIES)/pkgconfig/bioheat.pc
+	$(FILL) $(BUILD)/bioheat.1.in | install -D -m 644 /dev/stdin $(ROOT)/share/man/man1/bioheat.1
 	for file in $(wildcard configs/*.cfg configs/*/*.* examples/*.*); do \
 		install -D -m 644 $$file $(ROOT)/share/bioheat/$$file || exit; done
 	for file in README.md $(wildcard docs/*.md docs/images/*); do \
 		install -D -m 644 $$file $(ROOT)/share/doc/bioheat/$$file || exit; done
+	@echo "The Python package is in $(PYTHONDIR); add that folder to PYTHONPATH if Python does not find it."
 
 deb: all
 	$(RM) -r $(BUILD)/deb
-	$(MAKE) install DESTDIR=$(abspath $(BUILD))/deb PREFIX=/usr
+	$(MAKE) install DESTDIR=$(abspath $(BUILD))/deb PREFIX=/usr LIBDIR=/usr/lib PYTHONDIR=/usr/lib/python3/dist-packages
 	packaging/make-deb $(BUILD)/deb $(VERSION) $(HDF5_SONAME) $(HYPRE_SONAME)
 
 C_SOURCES := $(wildcard src/*/*.c src/*/*/*.c tests/*.c validation/*.c examples/*.c tools/*/*.c)
 C_HEADERS := $(wildcard include/*.h src/*/*.h src/*/*/*.h tests/*.h validation/*.h)
-PYTHON_SOURCES := $(wildcard tools/*/*.py validation/*/*.py examples/*.py)
-SHELL_SOURCES := .ci/run tools/bootstrap tools/fuzz packaging/make-deb packaging/completion.bash
+PYTHON_SOURCES := $(wildcard tools/*/*.py validation/*/*.py examples/*.py packaging/*.py src/python/bioheat/*.py setup.py)
+SHELL_SOURCES := .ci/run tools/bootstrap tools/fuzz packaging/make-deb packaging/make-man packaging/completion.bash
 
 # The analyzer's budget of paths per function is cut to what CI has time for.
 %.tidy: %

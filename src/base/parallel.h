@@ -4,13 +4,27 @@
 
 #include <stddef.h>
 
-/* Compiles a kernel for three instruction sets; the loader picks the clone. All keep IEEE arithmetic. */
-#if defined(__x86_64__) && defined(__GNUC__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__)
-#define BH_KERNEL __attribute__((target_clones("arch=x86-64-v4", "arch=x86-64-v3", "default")))
-#define BH_HAS_CLONES 1
+/* Compiles a kernel for several instruction sets; the loader picks the clone. All keep IEEE arithmetic. GCC can choose
+ * among the levels of x86-64 from version 12, and before that only by single features. Clang 14 gives the clones names
+ * that do not link across files, so with Clang the kernels are for the instruction set that CFLAGS names. */
+#if __GNUC__ >= 12
+#define BH_AVX512 "arch=x86-64-v4"
+#define BH_AVX2 "arch=x86-64-v3"
 #else
-#define BH_HAS_CLONES 0
+#define BH_AVX512 "avx512f"
+#define BH_AVX2 "avx2"
+#endif
+
+/* BH_HAS_CLONES tells whether there are all three, and so whether any code may use AVX-512. */
+#if !defined(__x86_64__) || defined(__clang__) || defined(__SANITIZE_THREAD__)
 #define BH_KERNEL
+#define BH_HAS_CLONES 0
+#elif defined(BH_AVX2_AT_MOST)
+#define BH_KERNEL __attribute__((target_clones(BH_AVX2, "default")))
+#define BH_HAS_CLONES 0
+#else
+#define BH_KERNEL __attribute__((target_clones(BH_AVX512, BH_AVX2, "default")))
+#define BH_HAS_CLONES 1
 #endif
 
 /* A part of a kernel. It must be inlined, or else it would be compiled for the oldest instruction set alone. */

@@ -5,18 +5,25 @@
 
 #include <arkode/arkode_arkstep.h>
 
+/* The functions that all of ARKODE's steppers share have had one name since SUNDIALS 7.1. */
+#if SUNDIALS_VERSION_MAJOR * 100 + SUNDIALS_VERSION_MINOR >= 701
+#define SHARED(name) ARKode##name
+#else
+#define SHARED(name) ARKStep##name
+#endif
+
 /* A higher order takes longer steps, but more stages in each. */
 enum { USUAL_ORDER = 4 };
 
 /* A cubic Hermite interpolant needs only the values and slopes at the ends of a step. */
 enum { INTERPOLANT_DEGREE = 3 };
 
-static const bh_ode_package ARKODE = {.set_stop_time = ARKStepSetStopTime,
-                                      .evolve = ARKStepEvolve,
+static const bh_ode_package ARKODE = {.set_stop_time = SHARED(SetStopTime),
+                                      .evolve = SHARED(Evolve),
                                       .one_step = ARK_ONE_STEP,
-                                      .error_test_failures = ARKStepGetNumErrTestFails,
-                                      .current_gamma = ARKStepGetCurrentGamma,
-                                      .dense_output = ARKStepGetDky};
+                                      .error_test_failures = SHARED(GetNumErrTestFails),
+                                      .current_gamma = SHARED(GetCurrentGamma),
+                                      .dense_output = SHARED(GetDky)};
 
 static bh_status restart(bh_stepper *base, bh_error *error)
 {
@@ -37,7 +44,7 @@ static bh_status advance(bh_stepper *base, double stop, bh_step *step, bh_error 
 
 static void free_arkode(void *memory)
 {
-    ARKStepFree(&memory);
+    SHARED(Free)(&memory);
 }
 
 bh_status bh_arkode_stepper(bh_integration *integration, bh_stepper **stepper, bh_error *error)
@@ -53,13 +60,13 @@ bh_status bh_arkode_stepper(bh_integration *integration, bh_stepper **stepper, b
     BH_TRY(bh_ode_create(integration, ode, error));
     void *memory = ode->sundials.memory =
         bh_adopt(integration->arena, ARKStepCreate(NULL, bh_ode_slope, 0, ode->w, ode->sundials.context), free_arkode);
-    if (!memory || ARKStepSetErrHandlerFn(memory, bh_sundials_silence, NULL) || ARKStepSetUserData(memory, ode) ||
+    if (!memory || BH_SILENCE(ARKStep, memory) || SHARED(SetUserData)(memory, ode) ||
         ARKStepSetTableNum(memory, tables[bh_sundials_order(integration, USUAL_ORDER)], ARKODE_ERK_NONE) ||
-        ARKStepWFtolerances(memory, bh_sundials_weights) ||
-        ARKStepSetNonlinearSolver(memory, ode->sundials.nonlinear) || ARKStepSetDeduceImplicitRhs(memory, SUNTRUE) ||
-        ARKStepSetInterpolantDegree(memory, INTERPOLANT_DEGREE) ||
-        ARKStepSetMaxErrTestFails(memory, BH_MOST_STEP_FAILURES) ||
-        ARKStepSetMaxConvFails(memory, BH_MOST_STEP_FAILURES))
+        SHARED(WFtolerances)(memory, bh_sundials_weights) ||
+        SHARED(SetNonlinearSolver)(memory, ode->sundials.nonlinear) || SHARED(SetDeduceImplicitRhs)(memory, SUNTRUE) ||
+        SHARED(SetInterpolantDegree)(memory, INTERPOLANT_DEGREE) ||
+        SHARED(SetMaxErrTestFails)(memory, BH_MOST_STEP_FAILURES) ||
+        SHARED(SetMaxConvFails)(memory, BH_MOST_STEP_FAILURES))
         return bh_no_memory(error);
     *stepper = &ode->sundials.base;
     return BIOHEAT_OK;

@@ -42,7 +42,7 @@ bh_status bh_cvode_stepper(bh_integration *integration, bh_stepper **stepper, bh
     BH_TRY(bh_ode_create(integration, ode, error));
     void *memory = ode->sundials.memory =
         bh_adopt(integration->arena, CVodeCreate(CV_BDF, ode->sundials.context), free_cvode);
-    if (!memory || CVodeSetErrHandlerFn(memory, bh_sundials_silence, NULL) ||
+    if (!memory || BH_SILENCE(CVode, memory) ||
         CVodeSetMaxOrd(memory, bh_sundials_order(integration, BH_HIGHEST_BDF_ORDER)) ||
         CVodeInit(memory, bh_ode_slope, 0, ode->w) || CVodeSetUserData(memory, ode) ||
         CVodeWFtolerances(memory, bh_sundials_weights) || CVodeSetNonlinearSolver(memory, ode->sundials.nonlinear) ||

@@ -84,7 +84,7 @@ bh_status bh_ida_stepper(bh_integration *integration, bh_stepper **stepper, bh_e
                               .current_shift = current_shift};
     BH_TRY(bh_sundials_create(integration, sundials, error));
     void *memory = sundials->memory = bh_adopt(integration->arena, IDACreate(sundials->context), free_ida);
-    if (!memory || IDASetErrHandlerFn(memory, bh_sundials_silence, NULL) ||
+    if (!memory || BH_SILENCE(IDA, memory) ||
         IDASetMaxOrd(memory, bh_sundials_order(integration, BH_HIGHEST_BDF_ORDER)) ||
         IDAInit(memory, residual, 0, sundials->y, sundials->rate) || IDASetUserData(memory, ida) ||
         IDAWFtolerances(memory, bh_sundials_weights) || IDASetNonlinearSolver(memory, sundials->nonlinear) ||

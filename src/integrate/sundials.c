@@ -52,11 +52,12 @@ static SUNNonlinearSolver_Type root_finding(SUNNonlinearSolver solver)
 static int set_system(SUNNonlinearSolver solver, SUNNonlinSolSysFn system)
 {
     ((bh_sundials *)solver->content)->system = system;
-    return SUN_NLS_SUCCESS;
+    return 0;
 }
 
+/* Returns 0 for success, and a negative number for a failure that no shorter step can cure. */
 static int solve(SUNNonlinearSolver solver, N_Vector prediction, N_Vector correction, N_Vector weights,
-                 double tolerance, booleantype set_up, void *memory)
+                 double tolerance, sunbooleantype set_up, void *memory)
 {
     (void)prediction, (void)set_up, (void)memory;
     bh_sundials *sundials = solver->content;
@@ -67,9 +68,9 @@ static int solve(SUNNonlinearSolver solver, N_Vector prediction, N_Vector correc
     bh_status status =
         bh_newton_solve(&sundials->base.integration->newton, &sundials->equation, bh_data(correction), &error);
     if (status == BIOHEAT_OK)
-        return SUN_NLS_SUCCESS;
+        return 0;
     sundials->cause = error;
-    return bh_sundials_report(sundials, status) > 0 ? SUN_NLS_CONV_RECVR : SUN_NLS_EXT_FAIL;
+    return bh_sundials_report(sundials, status) > 0 ? SUN_NLS_CONV_RECVR : -1;
 }
 
 int bh_sundials_weights(N_Vector y, N_Vector weights, void *sundials)

@@ -55,6 +55,13 @@ int bh_sundials_weights(N_Vector y, N_Vector weights, void *sundials);
 /* An error handler that keeps the packages from printing. */
 void bh_sundials_silence(int code, const char *module, const char *function, char *message, void *context);
 
+/* Gives it to a package, and is nonzero if that fails. From SUNDIALS 7 on, the context is silent instead. */
+#if SUNDIALS_VERSION_MAJOR >= 7
+#define BH_SILENCE(package, memory) 0
+#else
+#define BH_SILENCE(package, memory) package##SetErrHandlerFn(memory, bh_sundials_silence, NULL)
+#endif
+
 /* The status for a package's flag after a step to `reached`. On success, that becomes the integration's time. */
 bh_status bh_sundials_outcome(bh_sundials *sundials, int flag, double reached, bh_error *error);
 

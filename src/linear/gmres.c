@@ -94,7 +94,7 @@ static void solve(bh_linear *base, int slot, double *b, bh_linear_goal *goal)
     SUNLinSolSetZeroGuess(s->gmres, SUNTRUE);
     int flag = SUNLinSolSolve(s->gmres, NULL, s->x, s->b, goal->wanted * s->root_of_size);
     int iterations = SUNLinSolNumIters(s->gmres);
-    bool improved = flag == SUNLS_SUCCESS || flag == SUNLS_RES_REDUCED;
+    bool improved = flag == 0 || flag == SUNLS_RES_REDUCED;
     goal->left = improved ? SUNLinSolResNorm(s->gmres) / s->root_of_size : INFINITY;
     base->iterations += iterations;
     if (iterations == 0) /* zero is close enough for GMRES, but the integrator's error estimate needs the correction */
@@ -127,7 +127,7 @@ bh_status bh_gmres_solver(bh_arena *arena, bh_system *system, bh_linear **solver
     SUNLinSolSetPreconditioner(s->gmres, s, NULL, apply_preconditioner);
     SUNLinSolSetScalingVectors(s->gmres, s->weights, s->weights);
     SUNLinSol_SPGMRSetMaxRestarts(s->gmres, RESTARTS);
-    if (SUNLinSolInitialize(s->gmres) != SUNLS_SUCCESS)
+    if (SUNLinSolInitialize(s->gmres) != 0)
         return bh_no_memory(error);
     *solver = &s->base;
     return BIOHEAT_OK;

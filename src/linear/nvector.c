@@ -107,10 +107,32 @@ static void free_vector(void *vector)
     N_VDestroy(vector);
 }
 
-SUNContext bh_sundials_context(bh_arena *arena)
+#if SUNDIALS_VERSION_MAJOR >= 7
+/* The packages print through the context: errors by its handlers, and warnings by its logger. */
+static SUNContext create_context(void)
 {
     SUNContext context = NULL;
-    return bh_adopt(arena, SUNContext_Create(NULL, &context) == 0 ? context : NULL, free_context);
+    if (SUNContext_Create(SUN_COMM_NULL, &context) != 0)
+        return NULL;
+    SUNLogger logger = NULL;
+    SUNContext_ClearErrHandlers(context);
+    if (SUNContext_GetLogger(context, &logger) == 0 && logger) {
+        SUNLogger_SetErrorFilename(logger, "/dev/null");
+        SUNLogger_SetWarningFilename(logger, "/dev/null");
+    }
+    return context;
+}
+#else
+static SUNContext create_context(void)
+{
+    SUNContext context = NULL;
+    return SUNContext_Create(NULL, &context) == 0 ? context : NULL;
+}
+#endif
+
+SUNContext bh_sundials_context(bh_arena *arena)
+{
+    return bh_adopt(arena, create_context(), free_context);
 }
 
 N_Vector bh_nvector(bh_arena *arena, SUNContext context, const bh_communicator *communicator, int size)
