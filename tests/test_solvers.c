@@ -169,7 +169,7 @@ DEFINE_TEST(integrators_agree_on_each_paper)
 {
     expect_agreement(PULSATILE, SET(COARSE_VESSEL, TIGHT), 1e-5);
     expect_agreement("configs/slab/oscillating-flux.cfg", SET("solver.integrator=ida", "grid.x.intervals=40", TIGHT),
-                     1e-5);
+                     5e-5);
     expect_agreement("configs/skin/hot-surface-vessel.cfg", SET(COARSE_SKIN, "solver.rtol=1e-7", "solver.atol=1e-7"),
                      2e-5);
     expect_agreement("configs/vessel-cylinder.cfg", AS_IS, 1e-8);

@@ -5,6 +5,7 @@
 #include "base/vector.h"
 
 #include <stdlib.h>
+#include <sundials/sundials_logger.h>
 
 /* A serial vector that holds this rank's part, and knows with whom to share its sums. */
 typedef struct {
@@ -62,7 +63,7 @@ static int linear_combination(int count, double *factors, N_Vector *x, N_Vector 
 {
     /* So many terms are summed in one pass over memory; any more take a pass each. */
     enum { AT_ONCE = 16 };
-    const double *arrays[AT_ONCE];
+    const double *arrays[AT_ONCE] = {NULL};
     int fused = bh_min(count, AT_ONCE);
     for (int k = 0; k < fused; k++)
         arrays[k] = bh_data(x[k]);
