@@ -3,6 +3,7 @@ import base64
 import csv
 import os
 import pty
+import random
 import re
 import subprocess
 import xml.etree.ElementTree as xml
@@ -14,7 +15,7 @@ from vtkmodules.vtkIOXML import vtkXMLRectilinearGridReader
 
 from program import PROGRAM, PULSATILE, ROOT, SPHERE, ProgramTest, settings
 
-AWKWARD = """=1+1 <b>"x" & 'y' `touch made` @z $w {a}_b^c \\n"""
+AWKWARD = """=1+1 <b>"x" & 'y' `touch made` @z $w {a}_b^c \\n TC#1 $20 5"3 温"""
 BOX = """
 grid = { x = { edges = [0, 0.01]; intervals = 4; }; y = { edges = [0, 0.02]; intervals = 5; };
          z = { edges = [0, 0.03]; intervals = 6; }; };
@@ -264,6 +265,26 @@ class Files(ProgramTest):
         self.bioheat("sweep", SPHERE, "-o", "swept", "--vary", "parameters.k=0.4,0.5", "--vary", f"title={AWKWARD}")
         self.assertIn(AWKWARD, Page(self.folder / "swept/sweep.html").plotted_text())
         self.assertEqual([path.name for path in self.folder.rglob("*") if path.name in ("made", "up.csv")], [])
+
+    def test_random_names_stay_text_in_the_plots(self):
+        pieces = [*"\"'`@#$&<>\\_^{}~%;,019 \n\r\tµ温😀", "&#x41;", "&amp;", "]]>", "\\U+0041", "<!--", "\uffff"]
+        draw = random.Random(1)
+        names = [f"p{k}:{''.join(draw.choices(pieces, k=40))}." for k in range(12)]
+        probes = ",".join(["{name=\"p\"; x=0;}"] * len(names))
+        (self.folder / "bar.cfg").write_text(BAR)
+        named = [f"probes.{k}.name={name}" for k, name in enumerate(names)]
+        words = settings(f"probes=({probes})", *named, f"title={names[0]}", f"regions.0.name={names[1]}")
+        self.bioheat("run", "bar.cfg", "-q", "-o", self.out, *words)
+
+        def plain(text):
+            """Without what stands for the characters that XML lacks, and without blanks, which it may merge."""
+            return re.sub(r"[\s\u200b\ufffd\uffff]", "", text)
+
+        plotted = plain(Page(self.out / "report.html").plotted_text())
+        for name in names:
+            self.assertIn(plain(name), plotted)
+        with open(self.out / "probes.csv", errors="replace", newline="") as file:
+            self.assertEqual([plain(name) for name in next(csv.reader(file))[1:]], [plain(name) for name in names])
 
     def test_the_resolved_scenario_runs_alone(self):
         (self.folder / "flux.csv").write_text("t (min);q (W/cm2)\n0;0\n1;0,01\n6;0\n")
