@@ -157,6 +157,11 @@ unit-tests: $(TESTS:=.run)
 %.py.run: %.py all
 	cd tests && BUILD=$(abspath $(BUILD)) $(PYTHON) -m unittest $(notdir $<)
 
+$(BUILD)/tests/faulty_disk.so: tests/faulty_disk.c
+	@mkdir -p $(@D)
+	$(CC) $(LANGUAGE) $(WARNINGS) -fPIC -shared $< -o $@
+
+tests/test_disk.py.run: $(BUILD)/tests/faulty_disk.so
 tests/test_image_files.py.run: $(BUILD)/tests/image_dump
 tests/test_mpi_start.py.run: $(BUILD)/tests/mpi_host $(BUILD)/tests/mpi_host_without_hypre
 

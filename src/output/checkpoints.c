@@ -3,6 +3,7 @@
  * shared by hard links, so a checkpoint costs nothing for the frames that it keeps. */
 #include "output/checkpoints.h"
 
+#include "output/flush.h"
 #include "output/tree.h"
 
 #include <errno.h>
@@ -32,13 +33,14 @@ typedef struct {
     bh_archive archive;
 } saver;
 
-static bool flush_file(int directory, const char *name)
+/* Removes a file that may not be on the disk, so that no later checkpoint relies on it. Returns false and keeps errno.
+ */
+static bool discard(int directory, const char *name)
 {
-    int descriptor = openat(directory, name, O_RDONLY | O_CLOEXEC);
-    if (descriptor < 0)
-        return false;
-    fsync(descriptor); /* not all file systems can */
-    return close(descriptor) == 0;
+    int cause = errno;
+    unlinkat(directory, name, 0);
+    errno = cause;
+    return false;
 }
 
 static bool save_file(int directory, const char *root, const char *name, void *context)
@@ -47,10 +49,12 @@ static bool save_file(int directory, const char *root, const char *name, void *c
     bh_path kept = path_of(self->checkpoint, "files", name);
     listed_file entry = {""};
     struct stat about;
-    if (fstatat(directory, kept.text, &about, 0) != 0 &&
-        !(bh_share_file(directory, bh_join_path(root, name).text, directory, kept.text) &&
-          flush_file(directory, kept.text) && fstatat(directory, kept.text, &about, 0) == 0))
-        return false;
+    if (fstatat(directory, kept.text, &about, 0) != 0) {
+        if (!bh_share_file(directory, bh_join_path(root, name).text, directory, kept.text))
+            return false;
+        if (!bh_flush(directory, kept.text) || fstatat(directory, kept.text, &about, 0) != 0)
+            return discard(directory, kept.text);
+    }
     snprintf(entry.name, sizeof entry.name, "%s", name);
     entry.size = about.st_size;
     BH_KEEP(&self->archive, entry);
@@ -71,13 +75,12 @@ static bool write_archive(const bh_checkpoint *checkpoint)
     checkpoint->keep(checkpoint->context, &self.archive);
     bh_seal(&self.archive);
     if (self.archive.stream && fclose(self.archive.stream) == 0 && !self.archive.failed &&
-        flush_file(directory, draft.text) &&
+        bh_flush(directory, draft.text) && bh_flush_folders(directory, path_of(checkpoint, "", "files").text) &&
         renameat(directory, draft.text, directory, path_of(checkpoint, "", "run").text) == 0)
-        return true;
-    cause = cause ? cause : errno;
-    unlinkat(directory, draft.text, 0);
-    errno = cause;
-    return false;
+        return bh_flush_parents(directory, draft.text) &&
+               (!checkpoint->folder->created || bh_flush_parents(AT_FDCWD, checkpoint->folder->path));
+    errno = cause ? cause : errno;
+    return discard(directory, draft.text);
 }
 
 bool bh_checkpoint_save(const bh_checkpoint *checkpoint)

@@ -2,12 +2,12 @@
  * any work is done that the new result may replace what the folder holds. */
 #include "output/folder.h"
 
+#include "output/lock.h"
 #include "output/tree.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <string.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -22,6 +22,7 @@ static void abandon(void *handle)
     bh_folder *folder = handle;
     if (folder->staging)
         bh_remove_tree(folder->descriptor, BH_STAGING_FOLDER, true);
+    bh_unlock_folder(folder);
     if (folder->created)
         rmdir(folder->path);
     if (folder->descriptor >= 0)
@@ -37,10 +38,7 @@ static bh_status create_and_lock(bh_folder *folder, bh_error *error)
     folder->descriptor = open(folder->path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (folder->descriptor < 0)
         return bh_cannot_write(folder, "", error);
-    if (flock(folder->descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
-        return bh_fail(error, BIOHEAT_WRITE_FAILED,
-                       "%s: another run is writing here; wait for it, or choose another folder with -o", folder->path);
-    return BIOHEAT_OK;
+    return bh_lock_folder(folder, error);
 }
 
 static bh_status check_replaceable(const bh_folder *folder, const char *const *names, bh_error *error)

@@ -10,6 +10,8 @@
 
 bh_status bh_cannot_write(const bh_folder *folder, const char *name, bh_error *error)
 {
+    if (errno == ENOMEM)
+        return bh_no_memory(error);
     bool full = errno == ENOSPC || errno == EDQUOT || errno == EFBIG;
     return bh_fail(error, BIOHEAT_WRITE_FAILED, "%s%s%s: cannot write it: %s; %s", folder->path, *name ? "/" : "", name,
                    strerror(errno),

@@ -14,10 +14,12 @@ typedef struct {
     bh_arena *arena;
     const char *path;
     const char *staging; /* the path of the hidden folder; NULL until it exists */
-    int descriptor;      /* of the result folder; it holds the lock */
+    int descriptor;      /* of the result folder */
     bool created;        /* whether the result folder was made for this result */
     bh_manifest earlier; /* the files of the earlier result */
     bool is_stand_in;
+    bool is_locked;
+    int lock; /* the descriptor of the lock file, if so */
 } bh_folder;
 
 /* A staged file that is being written. */

@@ -2,6 +2,8 @@
  * file, so that a walk never leaves its tree. */
 #include "output/tree.h"
 
+#include "output/flush.h"
+
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -55,14 +57,16 @@ bool bh_share_file(int from_directory, const char *from, int to_directory, const
     snprintf(draft.text, sizeof draft.text, "%s~", to);
     FILE *in = bh_open_stream(from_directory, from, O_RDONLY, "r");
     FILE *out = in ? bh_open_stream(to_directory, draft.text, O_WRONLY | O_CREAT | O_TRUNC, "w") : NULL;
-    bool copied = out && copy_stream(in, out);
+    bool copied = out && copy_stream(in, out) && bh_flush_stream(out);
     copied &= !out || fclose(out) == 0;
     if (in)
         fclose(in);
     return copied && renameat(to_directory, draft.text, to_directory, to) == 0;
 }
 
-static bool walk(int directory, const char *root, const char *below, bh_tree_visitor *visit, void *context, bool prune)
+/* `visit` is shown the files, and `leave` each folder after what it holds. Either may be NULL. */
+static bool walk(int directory, const char *root, const char *below, bh_tree_visitor *visit, bh_tree_visitor *leave,
+                 void *context)
 {
     bh_path here = bh_join_path(root, below);
     int descriptor = openat(directory, here.text, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
@@ -80,18 +84,28 @@ static bool walk(int directory, const char *root, const char *below, bh_tree_vis
             fstatat(descriptor, entry->d_name, &about, AT_SYMLINK_NOFOLLOW) != 0)
             continue;
         bh_path name = bh_join_path(below, entry->d_name);
-        fine = S_ISDIR(about.st_mode) ? walk(directory, root, name.text, visit, context, prune)
-                                      : visit(directory, root, name.text, context);
+        fine = S_ISDIR(about.st_mode) ? walk(directory, root, name.text, visit, leave, context)
+                                      : !visit || visit(directory, root, name.text, context);
     }
     closedir(listing);
-    if (prune)
-        unlinkat(directory, here.text, AT_REMOVEDIR);
-    return fine;
+    return fine && (!leave || leave(directory, root, below, context));
+}
+
+static bool remove_if_empty(int directory, const char *root, const char *name, void *context)
+{
+    (void)context;
+    unlinkat(directory, bh_join_path(root, name).text, AT_REMOVEDIR);
+    return true;
 }
 
 bool bh_walk_tree(int directory, const char *root, bh_tree_visitor *visit, void *context, bool prune)
 {
-    return walk(directory, root, "", visit, context, prune);
+    return walk(directory, root, "", visit, prune ? remove_if_empty : NULL, context);
+}
+
+bool bh_walk_folders(int directory, const char *root, bh_tree_visitor *visit)
+{
+    return walk(directory, root, "", NULL, visit, NULL);
 }
 
 static bool remove_file(int directory, const char *root, const char *name, void *context)

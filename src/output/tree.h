@@ -31,6 +31,9 @@ typedef bool bh_tree_visitor(int directory, const char *root, const char *name, 
  * included. Returns false if a folder cannot be read or the visitor stops the walk. */
 bool bh_walk_tree(int directory, const char *root, bh_tree_visitor *visit, void *context, bool prune);
 
+/* Visits each folder below `root`, and last `root` itself, whose name is empty. */
+bool bh_walk_folders(int directory, const char *root, bh_tree_visitor *visit);
+
 /* Removes each file below `root`, and with `prune` the folders too. Returns false and sets errno if it fails. */
 bool bh_remove_tree(int directory, const char *root, bool prune);
 
