@@ -1,18 +1,13 @@
 /* The bioheat program, a client of bioheat.h. It finds the command, loads its scenario, performs it, prints what it
  * found, and turns its status into an exit status. */
 #include "cli/commands.h"
+#include "cli/start.h"
 
-#include <cblas.h>
-#include <malloc.h>
 #include <stdio.h>
 #include <string.h>
 
 /* Shells report death by a signal as this plus the signal's number, and so does a run that a signal cancels. */
 enum { SIGNAL_EXIT_BASE = 128 };
-
-/* The allocator takes blocks below the first size from its heap, and keeps up to the second of freed memory there.
- * Larger values save page faults, and hold more memory that is not in use. */
-enum { MMAP_THRESHOLD = 16 << 20, TRIM_THRESHOLD = 32 << 20 };
 
 /* Loads the file, and applies each --set in turn until one fails. */
 static bioheat_status load_scenario(invocation *call, const char *path)
@@ -178,19 +173,6 @@ static bool take_part(const command *chosen, char **words, team *joined)
     if (obstacle && started.rank == 0)
         fprintf(stderr, "warning: this runs in the first of the launcher's processes alone, since %s\n", obstacle);
     return !obstacle || started.rank == 0;
-}
-
-extern int blas_thread_shutdown_(void) __attribute__((weak)); /* only in OpenBLAS with threads */
-
-/* Scratch memory is kept for reuse, since fresh pages are dear. BLAS gets one thread: the matrices are small, the
- * engine has threads of its own, and idle ones would spin. */
-static void tune_process(void)
-{
-    mallopt(M_MMAP_THRESHOLD, MMAP_THRESHOLD);
-    mallopt(M_TRIM_THRESHOLD, TRIM_THRESHOLD);
-    openblas_set_num_threads(1);
-    if (blas_thread_shutdown_)
-        blas_thread_shutdown_();
 }
 
 int main(int count, char **words)

@@ -2,6 +2,7 @@
  * observers follow it, of which the first measures and the second writes. */
 #include "run/run.h"
 
+#include "base/reserve.h"
 #include "blocks/blocks.h"
 #include "cells/cells.h"
 #include "integrate/choice.h"
@@ -36,8 +37,7 @@ bh_status bh_result_create(const bh_problem *problem, bh_result **result, bh_err
 static int use_threads(const bh_solver *solver)
 {
     int threads = omp_get_max_threads();
-    if (solver->threads > 0)
-        omp_set_num_threads(solver->threads);
+    omp_set_num_threads(bh_reserve_threads(solver->threads > 0 ? solver->threads : threads));
     return threads;
 }
 
@@ -79,6 +79,7 @@ bh_status bh_prepare_on(bh_arena *arena, const bh_communicator *team, const bh_n
     bh_problem problem = {arena, scenario, .warnings = BH_NEW(arena, bh_warnings, 1)};
     BH_TRY(bh_arena_status(arena, error));
     problem.warnings->arena = arena;
+    BH_TRY(bh_agree(team, bh_reserve_blas(error), error));
     BH_TRY(bh_agree(team, bh_scenario_read_on(arena, team, document, scenario, problem.warnings, error), error));
     BH_TRY(bh_agree(team, bh_check_division(scenario, error), error));
     double read = bh_seconds();
