@@ -206,6 +206,18 @@ static bh_status settle(const double *v, bh_uncertain_input *input, bh_error *er
     return BIOHEAT_OK;
 }
 
+static bh_status refuse_name(const bh_node *document, const char *name, bh_error *error)
+{
+    bh_suggestion suggestion = {.typed = name};
+    BH_EACH (parameter, bh_node_child(document, "parameters"))
+        bh_suggest(&suggestion, parameter->name);
+    if (suggestion.best)
+        return bh_fail(error, BIOHEAT_BAD_INPUT, "the scenario has no such parameter; did you mean \"%s\"?",
+                       suggestion.best);
+    return bh_fail(error, BIOHEAT_BAD_INPUT,
+                   "the scenario has no such parameter; define it, or give the whole path of a key");
+}
+
 static bh_status read_input(bh_arena *arena, const bh_node *document, char *text, bh_uncertain_input *input,
                             bh_warnings *warnings, bh_error *error)
 {
@@ -229,6 +241,8 @@ static bh_status read_input(bh_arena *arena, const bh_node *document, char *text
     if (parameter)
         input->path = bh_format(arena, "parameters.%s", input->name);
     BH_TRY(bh_arena_status(arena, error));
+    if (!parameter && !strchr(input->name, '.'))
+        return refuse_name(document, input->name, error);
 
     call c = {{arena}, .trailing = bh_trim(close)};
     BH_TRY(read_law(bh_trim(law), input, error));

@@ -127,11 +127,13 @@ bh_status bh_lesion_map_add(bh_lesion_map *map, const json_t *row, bh_error *err
 
 void bh_lesion_map_finish(bh_lesion_map *map)
 {
+    const bh_cells *cells = bh_final_space(map->problem)->cells;
     for (int kind = 0; kind < BH_LESION_KINDS; kind++) {
         double *field = map->fields[kind] = map->has_moved ? NULL : map->fields[kind], lesions = 0;
         for (int point = 0; field && point < bh_size(map->lattice.shape); point++) {
             lesions += field[point];
-            field[point] = lesions / map->runs;
+            bool is_void = cells && lesions == 0 && cells->is_void[cells->regions[point]];
+            field[point] = is_void ? NAN : lesions / map->runs;
         }
     }
 }

@@ -17,7 +17,7 @@ typedef struct {
     bool has_moved;            /* one of them had another grid */
 
     /* At each point, first the change in the count of lesions from the point before, and after bh_lesion_map_finish the
-     * probability. NULL if the runs have no such field. */
+     * probability, which is NaN in a void. NULL if the runs have no such field. */
     double *fields[BH_LESION_KINDS];
 } bh_lesion_map;
 

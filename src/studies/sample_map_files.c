@@ -63,7 +63,7 @@ static bh_status write_csv(const publisher *p, bh_error *error)
     return bh_file_close(&csv, error);
 }
 
-/* A voxel outside the grid has no lesion. */
+/* A voxel in a void or outside the grid has no lesion. */
 static bh_status write_nifti(const publisher *p, bh_arena *scratch, bh_error *error)
 {
     bh_resampler resampler;
@@ -164,7 +164,7 @@ static double frame(const publisher *p, bh_view *view)
             }
         }
     BH_EACH_INDEX (i, shape) {
-        if (largest == 0 || p->field[i.flat] < largest)
+        if (largest == 0 || p->field[i.flat] != largest)
             continue;
         double distance = 0;
         place_point(p, i.at, 0, x);

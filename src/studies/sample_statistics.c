@@ -24,6 +24,7 @@ typedef struct {
     const bh_design *design;
     const double *values;
     int first, end; /* the runs that are left out */
+    bool is_whole;  /* all runs of the design have a value */
 } subsample;
 
 static subsample without_block(const bh_design *design, const double *values, int block)
@@ -101,14 +102,19 @@ static int member_with(const bh_design *design, unsigned mixture)
     return -1;
 }
 
-/* The runs p and q differ in this input alone, and r shares nothing with p and only this input with q. Then
- * E (p - q)^2 / 2 is the variance that involves the input, and E r (q - p) is the variance that it causes alone. The
- * first is divided by the variance of the same pairs, so that most of the error cancels where the index is large. With
- * two inputs, each group has two such pairs. */
-static void find_indices(const subsample *s, moments all, int input, double *statistics)
+/* Variances: all of it, that which involves one input, and that which the input causes alone. */
+typedef struct {
+    double whole, total, alone;
+} shares;
+
+/* The runs p and q differ in this input alone, and r shares nothing with p and only this input with q. Then the total
+ * is E (p - q)^2 / 2, and the part that is caused alone is E r (q - p). The whole is the variance of the same pairs, so
+ * that most of the error cancels in a large index. With two inputs, each group has two such pairs. */
+static shares find_shares(const subsample *s, double mean, int input)
 {
     const bh_design *design = s->design;
-    moments paired = {0}, total = {0}, alone = {0};
+    double count = 0, sum = 0;
+    shares sums = {0};
     for (int p = 0; p < design->members; p++) {
         unsigned mixture = bh_design_mixture(design, p);
         int q = member_with(design, mixture ^ 1U << input);
@@ -116,34 +122,74 @@ static void find_indices(const subsample *s, moments all, int input, double *sta
         for (int first = 0; first < design->runs && q >= 0 && r >= 0; first += design->members) {
             if (!counts(s, first + p) || !counts(s, first + q) || !counts(s, first + r))
                 continue;
-            const double *f = s->values + first;
-            add(&paired, f[p]);
-            add(&paired, f[q]);
-            add(&total, (f[q] - f[p]) * (f[q] - f[p]) / 2);
-            add(&alone, (f[r] - all.mean) * (f[q] - f[p]));
+            double fp = s->values[first + p] - mean, fq = s->values[first + q] - mean;
+            count++;
+            sum += (fp + fq) / 2;
+            sums.whole += (fp * fp + fq * fq) / 2;
+            sums.total += (fq - fp) * (fq - fp) / 2;
+            sums.alone += (s->values[first + r] - mean) * (fq - fp);
         }
     }
-    if (total.count == 0)
-        return;
-    statistics[BH_TOTAL_INDICES + input] = total.mean > 0 ? total.mean / (paired.squares / paired.count) : 0;
-    statistics[BH_FIRST_INDICES + input] = alone.mean / (all.squares / all.count);
+    return (shares){sums.whole / count - pow(sum / count, 2), sums.total / count, sums.alone / count};
 }
 
-static void find_statistics(const subsample *s, const int *order, double *statistics)
+static shares exact_shares(const bh_surrogate *surrogate, const double *variances, int input)
 {
-    moments all = moments_of(s);
+    shares exact = {0};
+    for (int t = 0; t < surrogate->count; t++) {
+        exact.whole += variances[t];
+        exact.total += surrogate->involves[t] >> input & 1 ? variances[t] : 0;
+        exact.alone += surrogate->involves[t] == 1U << input ? variances[t] : 0;
+    }
+    return exact;
+}
+
+/* The surrogate is a control variate: what the estimators get wrong for it is taken from their results for the runs.
+ * A poor fit therefore gains little, but brings no bias of its own. It is of no use if runs are missing, since its
+ * exact variances are those of the whole distribution. */
+static void find_indices(const bh_estimator *estimator, const subsample *s, int block, moments all, double *statistics)
+{
+    const bh_design *design = s->design;
+    double variances[BH_MOST_TERMS], spread = all.squares / all.count, excess = 0;
+    subsample fit = without_block(design, estimator->work, block);
+    moments fitted = {0};
+    if (estimator->surrogate.count > 0 && s->is_whole) {
+        bh_surrogate_fit(&estimator->surrogate, s->values, block, estimator->work, variances);
+        fitted = moments_of(&fit);
+        excess = fitted.squares / fitted.count - exact_shares(&estimator->surrogate, variances, 0).whole;
+    }
+    for (int input = 0; input < design->inputs; input++) {
+        shares found = find_shares(s, all.mean, input);
+        if (fitted.count > 0 && found.total > 0) {
+            shares seen = find_shares(&fit, fitted.mean, input);
+            shares exact = exact_shares(&estimator->surrogate, variances, input);
+            found = (shares){found.whole - seen.whole + exact.whole, found.total - seen.total + exact.total,
+                             found.alone - seen.alone + exact.alone};
+        }
+        statistics[BH_TOTAL_INDICES + input] = found.total == 0 ? 0 : found.total / found.whole;
+        statistics[BH_FIRST_INDICES + input] = found.alone / (spread - excess);
+    }
+}
+
+/* Without one block, which may be the one after the last. */
+static void find_statistics(const bh_estimator *estimator, const double *values, int block, bool is_whole,
+                            double *statistics)
+{
+    subsample s = without_block(estimator->design, values, block);
+    s.is_whole = is_whole;
+    moments all = moments_of(&s);
     for (int i = 0; i < BH_STATISTICS; i++)
         statistics[i] = NAN;
     statistics[BH_MEAN] = all.mean;
     statistics[BH_SD] = all.count > 1 ? sqrt(all.squares / (all.count - 1)) : NAN;
     for (int i = 0; i < BH_PERCENTILES; i++)
-        statistics[BH_P05 + i] = percentile(s, order, all.count, bh_percentiles[i]);
+        statistics[BH_P05 + i] = percentile(&s, estimator->order, all.count, bh_percentiles[i]);
     if (!(all.squares > 0 && isfinite(all.squares)))
         return;
-    if (s->design->inputs == 1)
+    if (s.design->inputs == 1)
         statistics[BH_TOTAL_INDICES] = statistics[BH_FIRST_INDICES] = 1;
-    for (int input = 0; input < s->design->inputs && s->design->members > 1; input++)
-        find_indices(s, all, input, statistics);
+    else if (s.design->members > 1)
+        find_indices(estimator, &s, block, all, statistics);
 }
 
 /* From the moments of the estimates that each lack one block. */
@@ -158,20 +204,28 @@ static int compare_runs(const void *a, const void *b, void *values)
     return (x > y) - (x < y);
 }
 
-void bh_estimate_spread(const bh_design *design, const double *values, int *order, bh_spread_of *spread)
+bh_status bh_estimator_create(bh_arena *arena, const bh_design *design, unsigned bell_shaped, bh_estimator *estimator,
+                              bh_error *error)
 {
-    int count = 0;
+    *estimator = (bh_estimator){design, .order = BH_NEW(arena, int, design->runs), BH_NEW(arena, double, design->runs)};
+    BH_TRY(bh_arena_status(arena, error));
+    return bh_surrogate_create(arena, design, bell_shaped, &estimator->surrogate, error);
+}
+
+void bh_estimate_spread(const bh_estimator *estimator, const double *values, bh_spread_of *spread)
+{
+    const bh_design *design = estimator->design;
+    int count = 0, *order = estimator->order;
     for (int run = 0; run < design->runs; run++)
         if (!isnan(values[run]))
             order[count++] = run;
     qsort_r(order, count, sizeof *order, compare_runs, (void *)values);
-    find_statistics(&(subsample){design, values}, order, spread->values);
+    find_statistics(estimator, values, design->blocks, count == design->runs, spread->values);
 
     moments replicates[BH_STATISTICS] = {0};
     for (int block = 0; block < design->blocks; block++) {
-        subsample rest = without_block(design, values, block);
         double statistics[BH_STATISTICS];
-        find_statistics(&rest, order, statistics);
+        find_statistics(estimator, values, block, count == design->runs, statistics);
         for (int i = 0; i < BH_STATISTICS; i++)
             add(&replicates[i], statistics[i]);
     }
@@ -215,10 +269,11 @@ static double end_of_chance(const bh_design *design, const double *outcomes, boo
     return wilson(p, trials, upper ? z : -z);
 }
 
-bh_chance bh_estimate_chance(const bh_design *design, const double *outcomes, double *scratch)
+bh_chance bh_estimate_chance(const bh_estimator *estimator, const double *outcomes)
 {
-    bh_chance chance = {.low = end_of_chance(design, outcomes, false, scratch),
-                        .high = end_of_chance(design, outcomes, true, scratch)};
+    const bh_design *design = estimator->design;
+    bh_chance chance = {.low = end_of_chance(design, outcomes, false, estimator->work),
+                        .high = end_of_chance(design, outcomes, true, estimator->work)};
     for (int run = 0; run < design->runs; run++) {
         chance.trials += !isnan(outcomes[run]);
         chance.events += outcomes[run] == 1;

@@ -2,7 +2,7 @@
 #ifndef BH_SAMPLE_STATISTICS_H
 #define BH_SAMPLE_STATISTICS_H
 
-#include "studies/sample_design.h"
+#include "studies/sample_surrogate.h"
 
 /* The places in a list of statistics. Each kind of Sobol index has one for each input. */
 enum {
@@ -26,9 +26,20 @@ typedef struct {
     double errors[BH_STATISTICS]; /* half the width of a 95 % confidence interval */
 } bh_spread_of;
 
-/* `values` has one for each run. NaN leaves a run out, and infinity counts as larger than all others. `order` is
- * scratch, with room for all runs. */
-void bh_estimate_spread(const bh_design *design, const double *values, int *order, bh_spread_of *spread);
+/* What the estimates for all numbers of a design share. */
+typedef struct {
+    const bh_design *design;
+    bh_surrogate surrogate;
+    int *order; /* scratch, as is the next, with room for all runs */
+    double *work;
+} bh_estimator;
+
+/* `bell_shaped` has a bit for each input that is normal or log-normal. The arena owns the estimator's data. */
+bh_status bh_estimator_create(bh_arena *arena, const bh_design *design, unsigned bell_shaped, bh_estimator *estimator,
+                              bh_error *error);
+
+/* `values` has one for each run. NaN leaves a run out, and infinity counts as larger than all others. */
+void bh_estimate_spread(const bh_estimator *estimator, const double *values, bh_spread_of *spread);
 
 /* The quantile of so many sorted values. */
 double bh_sorted_quantile(const double *sorted, int count, double probability);
@@ -39,7 +50,7 @@ typedef struct {
 } bh_chance;
 
 /* `outcomes` is 1 for each run with the event, 0 for each without, and NaN for one that failed. The interval holds
- * whatever the failed runs would have given. `scratch` has room for all runs. */
-bh_chance bh_estimate_chance(const bh_design *design, const double *outcomes, double *scratch);
+ * whatever the failed runs would have given. */
+bh_chance bh_estimate_chance(const bh_estimator *estimator, const double *outcomes);
 
 #endif

@@ -12,8 +12,8 @@ typedef struct {
     const bh_sample_table *table;
     const bh_design *design;
     bh_arena *arena;
-    double *values, *scratch; /* with room for all runs */
-    int *order;
+    double *values; /* scratch, with room for all runs */
+    bh_estimator estimator;
 } summarizer;
 
 static json_t *put_object(const summarizer *s, json_t *parent, const char *key)
@@ -36,7 +36,7 @@ static void put_statistics(const summarizer *s, json_t *entry, const double *sta
 static void put_spread(const summarizer *s, json_t *entry, const double *values, bool with_indices)
 {
     bh_spread_of spread;
-    bh_estimate_spread(s->design, values, s->order, &spread);
+    bh_estimate_spread(&s->estimator, values, &spread);
     put_statistics(s, entry, spread.values, with_indices);
     put_statistics(s, put_object(s, entry, "sampling_error"), spread.errors, with_indices);
 }
@@ -44,7 +44,7 @@ static void put_spread(const summarizer *s, json_t *entry, const double *values,
 /* Of the outcomes in s->values. */
 static void put_chance(const summarizer *s, json_t *entry)
 {
-    bh_chance chance = bh_estimate_chance(s->design, s->values, s->scratch);
+    bh_chance chance = bh_estimate_chance(&s->estimator, s->values);
     bh_json_put_number(s->arena, entry, "probability", (double)chance.events / chance.trials);
     bh_json_put_numbers(s->arena, entry, "interval", (double[]){chance.low, chance.high}, 2);
     bh_json_put(s->arena, entry, "runs", json_integer(chance.events));
@@ -134,13 +134,12 @@ bh_status bh_sample_summarize(const bh_sample_table *table, const bh_scenario *s
                               bh_error *error)
 {
     const bh_design *design = &table->plan->design;
-    summarizer s = {table,
-                    design,
-                    arena,
-                    BH_NEW(table->arena, double, design->runs),
-                    BH_NEW(table->arena, double, design->runs),
-                    BH_NEW(table->arena, int, design->runs)};
-    BH_TRY(bh_arena_status(table->arena, error));
+    summarizer s = {table, design, arena, BH_NEW(table->arena, double, design->runs)};
+    unsigned bell_shaped = 0;
+    for (int i = 0; i < design->inputs; i++)
+        if (table->plan->inputs[i].law == BH_NORMAL_LAW || table->plan->inputs[i].law == BH_LOGNORMAL_LAW)
+            bell_shaped |= 1U << i;
+    BH_TRY(bh_estimator_create(table->arena, design, bell_shaped, &s.estimator, error));
     put_inputs(&s, put_object(&s, root, "inputs"));
     if (scenario->limits.count > 0)
         put_limits(&s, scenario, root);
