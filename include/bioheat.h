@@ -54,6 +54,19 @@ BIOHEAT_API bioheat_status bioheat_scenario_parse(const char *text, const char *
 BIOHEAT_API bioheat_status bioheat_scenario_set(bioheat_scenario *scenario, const char *path, const char *value,
                                                 bioheat_error *error);
 
+typedef struct {
+    const void *values; /* contiguous, in the byte order of this machine */
+    const char *type;   /* "uint8", "int8", and so on to "int64"; "float32" or "float64" */
+    int dimensions;     /* 1 to 3 */
+    size_t shape[3];    /* along x, y and z */
+    int last_fastest;   /* nonzero for the order of C, values[x][y][z]; zero for that of Fortran and MATLAB */
+} bioheat_array;
+
+/* Gives the scenario a copy of the array, for which `image = "NAME"` then stands in place of a file. It replaces an
+ * earlier array of that name. A result folder keeps the arrays that its run used. */
+BIOHEAT_API bioheat_status bioheat_scenario_add_array(bioheat_scenario *scenario, const char *name,
+                                                      const bioheat_array *array, bioheat_error *error);
+
 BIOHEAT_API void bioheat_scenario_free(bioheat_scenario *scenario);
 
 /* Commands. Each sets *result, to NULL if there is none; pass NULL for `result` to discard it. `progress` may be NULL.
@@ -198,6 +211,41 @@ BIOHEAT_API const char *bioheat_result_warning(const bioheat_result *result, siz
 BIOHEAT_API double bioheat_result_temperature(const bioheat_result *result, double x, double y, double z);
 
 BIOHEAT_API void bioheat_result_free(bioheat_result *result);
+
+/* Stored results and their fields. */
+
+/* Opens the folder of a run, a fit or a sample, also one of an earlier release. The result has the folder's JSON and
+ * its warnings, but no text and no bioheat_result_temperature. */
+BIOHEAT_API bioheat_status bioheat_result_load(const char *directory, bioheat_result **result, bioheat_error *error);
+
+/* Copies up to `capacity` times at which a loaded result has fields, and returns the number of these frames. */
+BIOHEAT_API size_t bioheat_result_frames(const bioheat_result *result, double *times, size_t capacity);
+
+/* Values at the nodes of blocks or the centers of cells. Only the library makes one, so it may grow at its end. */
+typedef struct {
+    const double *values; /* the first index fastest; NaN in voids */
+    size_t shape[3];
+    double time; /* of a frame; NaN for a field of the end of the run */
+
+    /* The axis of the world that each index runs along, or nearest to, such as "r"; NULL if the grid lacks one. */
+    const char *axes[3];
+    const double *coordinates[3]; /* on those axes; all NULL if the lattice is oblique */
+
+    /* If the points are evenly spaced, as voxels are, point (i, j, k) lies at affine x (i, j, k, 1), in meters. */
+    int has_affine;
+    double affine[3][4];
+} bioheat_field;
+
+enum { BIOHEAT_FINAL = -1 };
+
+/* Reads a field of a loaded result from its folder. A frame, counted from 0, has "temperature", "region" and in porous
+ * tissue "blood_temperature". BIOHEAT_FINAL has their latest values, and "max_temperature", "cem43" and "arrhenius"
+ * where the run computed them. It also has "maps/NAME", for the file maps/NAME.nii.gz on the voxels of the scan. The
+ * call fails if another run has replaced the result since it was loaded. */
+BIOHEAT_API bioheat_status bioheat_result_field(const bioheat_result *result, const char *name, int frame,
+                                                bioheat_field **field, bioheat_error *error);
+
+BIOHEAT_API void bioheat_field_free(bioheat_field *field);
 
 #ifdef __cplusplus
 }

@@ -225,9 +225,91 @@ DEFINE_TEST(the_hosts_locale_changes_nothing)
     assert_string_equal(read_text(folders[1], "probes.csv"), read_text(folders[0], "probes.csv"));
 }
 
+/* Heat stays where it is put, so each voxel warms by its own power. */
+static const char on_arrays[] =
+    "anatomy = { image = \"labels\"; spacing = [1e-3, 2e-3, 3e-3]; origin = [0.1, 0.2, 0.3]; };"
+    "materials = { a = { conductivity = 1e-9; density = 1000; specific_heat = 1000; }; };"
+    "regions = ({ name = \"a\"; material = \"a\"; labels = [1]; });"
+    "sources = ({ power = { image = \"heat\"; unit = \"W/cm^3\"; }; }); initial = { temperature = 37; };"
+    "time = { end = 2; outputs = [0.5, 1]; }; output = { report = false; }; solver = { estimate = false; };";
+
+static const char *run_on_arrays(void)
+{
+    const char *folder = scratch_folder();
+    bioheat_scenario *scenario = loaded(on_arrays, AS_IS);
+    unsigned char labels[24];
+    float heat[4][3][2];
+    memset(labels, 1, sizeof labels);
+    BH_EACH_INDEX (i, ((int[]){4, 3, 2}))
+        heat[i.at[0]][i.at[1]][i.at[2]] = (float)i.flat;
+    const bioheat_array of_labels = {labels, "uint8", 3, {4, 3, 2}}, of_heat = {heat, "float32", 3, {4, 3, 2}, 1};
+    assert_int_equal(bioheat_scenario_add_array(scenario, "labels", &of_labels, NULL), BIOHEAT_OK);
+    assert_int_equal(bioheat_scenario_add_array(scenario, "heat", &of_labels, NULL), BIOHEAT_OK);
+    assert_int_equal(bioheat_scenario_add_array(scenario, "heat", &of_heat, NULL), BIOHEAT_OK);
+    const bioheat_array wrong[] = {{heat, "float", 1, {4}},   {heat, "int8", 4},
+                                   {heat, "int8", 2, {4, 0}}, {NULL, "int8", 1, {4}},
+                                   {heat, NULL, 1, {4}},      {heat, "int8", 2, {SIZE_MAX, SIZE_MAX}}};
+    for (int i = 0; i < BH_LENGTH(wrong); i++)
+        assert_int_equal(bioheat_scenario_add_array(scenario, "heat", &wrong[i], NULL), BIOHEAT_BAD_INPUT);
+    memset(heat, 0, sizeof heat);
+    assert_int_equal(bioheat_run(scenario, folder, NULL, NULL, NULL, NULL), BIOHEAT_OK);
+    return folder;
+}
+
+/* The field must be right, unless memory ran out. */
+static void check_field(const char *folder, const char *name, int frame, double time)
+{
+    bioheat_result *result = NULL;
+    bioheat_field *field = NULL;
+    bioheat_error error;
+    bioheat_status status = bioheat_result_load(folder, &result, &error);
+    status = status == BIOHEAT_OK ? bioheat_result_field(result, name, frame, &field, &error) : status;
+    bioheat_result_free(result);
+    if (status != BIOHEAT_OK) {
+        assert_int_equal(status, BIOHEAT_NO_MEMORY);
+        assert_null(field);
+        return;
+    }
+    for (int i = 0; i < 24; i++)
+        assert_near(field->values[i], 37 + time * i, 1e-3);
+    assert_true(field->has_affine && field->shape[0] == 4 && field->shape[2] == 2);
+    assert_string_equal(field->axes[1], "y");
+    assert_near(field->coordinates[1][2], 0.204, 1e-7);
+    assert_near(field->affine[2][2] + field->affine[2][3], 0.303, 1e-7);
+    bioheat_field_free(field);
+}
+
+DEFINE_TEST(arrays_go_in_and_fields_come_out)
+{
+    const char *folder = run_on_arrays();
+    for (long failing = 0, unused = -1; unused < 0; failing++) {
+        allocations_left = failing;
+        check_field(folder, "temperature", 0, 0.5);
+        check_field(folder, "maps/max_temperature", BIOHEAT_FINAL, 2);
+        unused = atomic_exchange(&allocations_left, -1);
+    }
+    bioheat_result *result = NULL;
+    bioheat_field *field = NULL;
+    double times[1];
+    assert_int_equal(bioheat_result_load(folder, &result, NULL), BIOHEAT_OK);
+    assert_number(adopted(result), "times.1", 1, 0);
+    assert_int_equal(bioheat_result_frames(result, times, 1), 2);
+    assert_near(times[0], 0.5, 0);
+    assert_int_equal(bioheat_result_field(result, "temperature", 2, &field, NULL), BIOHEAT_BAD_INPUT);
+    assert_int_equal(bioheat_result_field(result, "cem43", 0, &field, NULL), BIOHEAT_BAD_INPUT);
+
+    /* The stored scenario has its arrays. Without maps, the maximum comes from the final state. */
+    const bioheat_scenario *again = loaded(TEXT("%s/resolved.cfg", folder), SET("output.maps=false"));
+    assert_int_equal(bioheat_run(again, folder, NULL, NULL, NULL, NULL), BIOHEAT_OK);
+    check_field(folder, "max_temperature", BIOHEAT_FINAL, 2);
+    assert_int_equal(bioheat_result_field(result, "temperature", 0, &field, NULL), BIOHEAT_BAD_INPUT);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {TEST(any_allocation_may_fail), TEST(runs_on_separate_threads_do_not_meet),
+    const struct CMUnitTest tests[] = {TEST(arrays_go_in_and_fields_come_out),
+                                       TEST(any_allocation_may_fail),
+                                       TEST(runs_on_separate_threads_do_not_meet),
                                        TEST(a_cancelled_run_keeps_what_it_has),
                                        TEST(a_round_past_the_budget_leaves_the_one_before),
                                        TEST(the_hosts_locale_changes_nothing)};

@@ -13,7 +13,8 @@ struct bioheat_scenario {
 
 struct bioheat_result {
     bh_reply reply;
-    const char *json; /* the reply's summary as text, in the reply's arena */
+    const char *json;                      /* the reply's summary as text, in the reply's arena */
+    const struct bh_stored_result *stored; /* the folder of a result that was loaded; else NULL */
 };
 
 /* The state of one public call. Numbers are read and written in the C locale, whatever the caller's is. */

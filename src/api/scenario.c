@@ -2,6 +2,7 @@
 #include "api/api.h"
 #include "base/limits.h"
 #include "input/decode.h"
+#include "scenario/arrays.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -64,6 +65,18 @@ bioheat_status bioheat_scenario_set(bioheat_scenario *scenario, const char *path
     bh_call call;
     bh_status status = bh_call_begin(&call, error);
     return bh_call_end(&call, status == BIOHEAT_OK ? set(&call, scenario, path, value) : status);
+}
+
+bioheat_status bioheat_scenario_add_array(bioheat_scenario *scenario, const char *name, const bioheat_array *array,
+                                          bioheat_error *error)
+{
+    bh_call call;
+    bh_status status = bh_call_begin(&call, error);
+    if (!scenario || !name || !array)
+        status = bh_fail(call.error, BIOHEAT_BAD_INPUT, "a scenario, a name and an array are needed");
+    else if (status == BIOHEAT_OK)
+        status = bh_add_array(&scenario->arena, scenario->document, name, array, call.error);
+    return bh_call_end(&call, status);
 }
 
 void bioheat_scenario_free(bioheat_scenario *scenario)

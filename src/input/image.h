@@ -48,6 +48,10 @@ typedef struct {
     bool raw_big_endian;
 
     bool in_place; /* leave the voxels in the file if they lie there uncompressed, and else in a temporary one */
+
+    /* The content of the file, if it is in memory and the path is only a name. It rules out `in_place`. */
+    const unsigned char *content;
+    size_t content_length;
 } bh_image_request;
 
 typedef struct {

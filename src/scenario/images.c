@@ -3,6 +3,7 @@
 
 #include "base/limits.h"
 #include "input/decode.h"
+#include "scenario/arrays.h"
 #include "scenario/image_leaves.h"
 #include "scenario/placement.h"
 #include "scenario/structure.h"
@@ -50,7 +51,13 @@ bh_status bh_load_image(bh_reader *reader, bh_arena *scratch, const bh_image_spe
     bh_node *file = bh_node_child(spec->node, "image");
     bh_image_request request;
     BH_TRY(fill_request(reader, spec, &request));
-    request.in_place = reader->scenario->team->size > 1;
+    const bh_named_array *array = bh_find_array(file);
+    if (array) {
+        request.path = "the array";
+        request.content = array->npy;
+        request.content_length = array->length;
+    }
+    request.in_place = reader->scenario->team->size > 1 && !array;
     bh_arena *arena = request.in_place ? bh_arena_within(reader->arena) : scratch;
     BH_TRY(bh_arena_status(reader->arena, reader->error));
     BH_TRY(
@@ -64,8 +71,8 @@ bh_status bh_load_image(bh_reader *reader, bh_arena *scratch, const bh_image_spe
     BH_TRY(bh_place_image(reader, spec, image));
 
     /* The copy of the scenario in a result folder must run from there. */
-    char *absolute = realpath(request.path, NULL);
-    file->text = absolute ? bh_adopt(reader->arena, absolute, free) : request.path;
+    char *absolute = array ? NULL : realpath(request.path, NULL);
+    file->text = array ? array->path : absolute ? bh_adopt(reader->arena, absolute, free) : request.path;
     bh_placed_image **last = &reader->scenario->images;
     while (*last)
         last = &(*last)->next;

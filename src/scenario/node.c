@@ -56,6 +56,7 @@ bh_node *bh_node_copy(bh_arena *arena, const bh_node *node, bh_node *parent)
     copy->number = node->number;
     copy->file = node->file;
     copy->line = node->line;
+    copy->arrays = node->arrays;
     BH_EACH (child, node)
         bh_node_copy(arena, child, copy);
     return copy;

@@ -15,8 +15,9 @@ typedef struct bh_node {
     int line;  /* 0 if the setting does not come from a line of a file */
     int count; /* of children */
     struct bh_node *parent;
-    struct bh_node *first, *last; /* children */
-    struct bh_node *next;         /* sibling */
+    struct bh_node *first, *last;        /* children */
+    struct bh_node *next;                /* sibling */
+    const struct bh_named_array *arrays; /* of the root: those that stand in for images (arrays.h) */
 } bh_node;
 
 /* Loops over the children of a node. */

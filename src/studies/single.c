@@ -4,6 +4,7 @@
 #include "input/state_file.h"
 #include "integrate/integrate.h"
 #include "observe/verdict.h"
+#include "output/arrays.h"
 #include "output/checkpoints.h"
 #include "output/describe.h"
 #include "output/findings.h"
@@ -48,6 +49,7 @@ static bh_status publish(bh_arena *scratch, bh_folder *folder, bh_reply *reply, 
     bh_node *start = bh_node_child(bh_node_child(document, "initial"), "result");
     if (start)
         start->text = BH_START_FOLDER;
+    BH_TRY(bh_store_arrays(scratch, folder, document, error));
     bh_document_print(document, &resolved);
     const char *json = bh_json_text(scratch, reply->summary);
     bool beside = reply->result->ending.interrupted && holds_whole_result(scratch, folder);

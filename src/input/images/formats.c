@@ -87,8 +87,9 @@ static bh_status read_headerless(bh_reading *reading, bh_bytes file, bh_bytes st
 static bh_status read_any(bh_reading *reading)
 {
     const bh_image_request *request = reading->request;
-    bh_bytes file, header = {0};
-    BH_TRY(bh_map_file(reading->mapped, request->path, &file, reading->error));
+    bh_bytes file = {request->content, request->content_length}, header = {0};
+    if (!file.data)
+        BH_TRY(bh_map_file(reading->mapped, request->path, &file, reading->error));
     reading->files[0] = file;
     /* Raw voxels may start with anything, also with what looks like a mark. */
     if (bh_fits_raw(request, file))
