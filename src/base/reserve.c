@@ -2,6 +2,7 @@
 #include "base/reserve.h"
 
 #include <ctype.h>
+#include <dlfcn.h>
 #include <omp.h>
 #include <pthread.h>
 #include <stdlib.h>
@@ -56,6 +57,15 @@ bh_status bh_need_room(size_t bytes, const char *purpose, bh_error *error)
                    "out of memory: the limit of this process leaves less than the %zu MB for %s; raise it (ulimit -v "
                    "or -d, or the job's request)",
                    (bytes + MARGIN) / MEBIBYTE, purpose);
+}
+
+bh_status bh_need_room_to_load(const char *soname, size_t bytes, bh_error *error)
+{
+    void *loaded = dlopen(soname, RTLD_LAZY | RTLD_NOLOAD);
+    if (!loaded)
+        return bh_need_room(bytes, soname, error);
+    dlclose(loaded);
+    return BIOHEAT_OK;
 }
 
 bool bh_enter_blas(void)

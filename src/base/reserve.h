@@ -16,6 +16,9 @@ bool bh_has_room(size_t bytes);
 /* Fails unless they do, and names the purpose in the message. */
 bh_status bh_need_room(size_t bytes, const char *purpose, bh_error *error);
 
+/* The same for a library that is about to be loaded, unless it is in memory already. */
+bh_status bh_need_room_to_load(const char *soname, size_t bytes, bh_error *error);
+
 /* Has OpenBLAS map its work buffer now. It would otherwise do so in mid-run, and try for ever if there is no room. */
 bh_status bh_reserve_blas(bh_error *error);
 

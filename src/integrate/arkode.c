@@ -38,6 +38,10 @@ static bh_status advance(bh_stepper *base, double stop, bh_step *step, bh_error 
 {
     bh_ode *ode = (bh_ode *)base;
     step->order = bh_sundials_order(base->integration, USUAL_ORDER);
+    long steps = 0;
+    if (SHARED(GetNumSteps)(ode->sundials.memory, &steps) == 0 && steps == 0) /* the stages are yet to be allocated */
+        BH_TRY(bh_agree(base->integration->system->communicator, bh_room_for_clones(ode->w, BH_MOST_CLONES, error),
+                        error));
     BH_TRY(bh_ode_advance(ode, stop, error));
     return bh_ode_find_middle(ode, step, error);
 }
@@ -58,6 +62,7 @@ bh_status bh_arkode_stepper(bh_integration *integration, bh_stepper **stepper, b
     BH_TRY(bh_arena_status(integration->arena, error));
     *ode = (bh_ode){.sundials.base = {.restart = restart, .advance = advance}, .package = &ARKODE};
     BH_TRY(bh_ode_create(integration, ode, error));
+    BH_TRY(bh_room_for_clones(ode->w, BH_MOST_CLONES, error));
     void *memory = ode->sundials.memory =
         bh_adopt(integration->arena, ARKStepCreate(NULL, bh_ode_slope, 0, ode->w, ode->sundials.context), free_arkode);
     if (!memory || BH_SILENCE(ARKStep, memory) || SHARED(SetUserData)(memory, ode) ||

@@ -40,6 +40,7 @@ bh_status bh_cvode_stepper(bh_integration *integration, bh_stepper **stepper, bh
     BH_TRY(bh_arena_status(integration->arena, error));
     *ode = (bh_ode){.sundials.base = {.restart = restart, .advance = advance}, .package = &CVODE};
     BH_TRY(bh_ode_create(integration, ode, error));
+    BH_TRY(bh_room_for_clones(ode->w, BH_MOST_CLONES, error));
     void *memory = ode->sundials.memory =
         bh_adopt(integration->arena, CVodeCreate(CV_BDF, ode->sundials.context), free_cvode);
     if (!memory || BH_SILENCE(CVode, memory) ||

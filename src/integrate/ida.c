@@ -83,6 +83,7 @@ bh_status bh_ida_stepper(bh_integration *integration, bh_stepper **stepper, bh_e
                               .equation.evaluate = evaluate,
                               .current_shift = current_shift};
     BH_TRY(bh_sundials_create(integration, sundials, error));
+    BH_TRY(bh_room_for_clones(sundials->y, BH_MOST_CLONES, error));
     void *memory = sundials->memory = bh_adopt(integration->arena, IDACreate(sundials->context), free_ida);
     if (!memory || BH_SILENCE(IDA, memory) ||
         IDASetMaxOrd(memory, bh_sundials_order(integration, BH_HIGHEST_BDF_ORDER)) ||

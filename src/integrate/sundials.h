@@ -14,6 +14,9 @@ enum { BH_MOST_STEP_FAILURES = 30 };
 /* The highest order of the backward differentiation formulas in IDA and CVODE, and their default. */
 enum { BH_HIGHEST_BDF_ORDER = 5 };
 
+/* No package allocates more vectors at once, in its creation or in its first step. */
+enum { BH_MOST_CLONES = 16 };
+
 /* The data of each package's stepper starts with this. */
 typedef struct bh_sundials {
     bh_stepper base;

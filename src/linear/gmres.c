@@ -12,6 +12,9 @@
  */
 enum { BASIS_VECTORS = 30, RESTARTS = 15 };
 
+/* What GMRES allocates besides. */
+enum { WORK_VECTORS = 3 };
+
 /* A preconditioner counts as the inverse if it returns a vector of order one with at most this mean square error. */
 static const double EXACT_MEAN_SQUARE = 1e-16;
 
@@ -121,6 +124,7 @@ bh_status bh_gmres_solver(bh_arena *arena, bh_system *system, bh_linear **solver
                         .weights = bh_nvector(arena, context, system->communicator, system->core)};
     BH_TRY(bh_arena_status(arena, error));
     BH_TRY(system->ops->preconditioner(system, arena, &s->preconditioner, error));
+    BH_TRY(bh_room_for_clones(s->x, BASIS_VECTORS + WORK_VECTORS, error));
     s->gmres = bh_adopt(arena, SUNLinSol_SPGMR(s->x, SUN_PREC_LEFT, BASIS_VECTORS, context), free_gmres);
     BH_TRY(bh_arena_status(arena, error));
     SUNLinSolSetATimes(s->gmres, s, apply_operator);

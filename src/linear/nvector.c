@@ -2,6 +2,7 @@
  * loops, and with their sums and maxima taken over all ranks. */
 #include "linear/nvector.h"
 
+#include "base/reserve.h"
 #include "base/vector.h"
 
 #include <stdlib.h>
@@ -78,8 +79,7 @@ static double max_norm(N_Vector x)
     return bh_max_norm(communicator_of(x), length(x), bh_data(x));
 }
 
-/* Widens the content of a new serial vector, which may be NULL. If that fails, the vector is destroyed. SUNDIALS 6 does
- * not survive a clone that fails, here or in its own allocations. */
+/* Widens the content of a new serial vector, which may be NULL. If that fails, the vector is destroyed. */
 static N_Vector share(N_Vector vector, const bh_communicator *communicator)
 {
     shared_content *content = vector ? malloc(sizeof *content) : NULL;
@@ -96,6 +96,12 @@ static N_Vector share(N_Vector vector, const bh_communicator *communicator)
 static N_Vector clone_vector(N_Vector original)
 {
     return share(N_VClone_Serial(original), communicator_of(original));
+}
+
+bh_status bh_room_for_clones(N_Vector vector, int count, bh_error *error)
+{
+    size_t bytes = (size_t)count * length(vector) * sizeof(double);
+    return bh_need_room(bytes, "the vectors of the solver", error);
 }
 
 static void free_context(void *context)

@@ -18,6 +18,10 @@ N_Vector bh_nvector(bh_arena *arena, SUNContext context, const bh_communicator *
 N_Vector bh_nvector_view(bh_arena *arena, SUNContext context, const bh_communicator *communicator, int size,
                          double *data);
 
+/* SUNDIALS does not survive a clone that fails. So before a call that makes up to `count` clones of a vector, this
+ * fails unless they have room on this rank. */
+bh_status bh_room_for_clones(N_Vector vector, int count, bh_error *error);
+
 /* This rank's entries. */
 static inline double *bh_data(N_Vector vector)
 {

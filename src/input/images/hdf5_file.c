@@ -2,6 +2,7 @@
  * failure left, so a chain of calls is checked at its end. */
 #include "input/images/hdf5_file.h"
 
+#include "base/reserve.h"
 #include "input/decode.h"
 #include "input/images/hdf5_library.h"
 #include "input/images/layouts.h"
@@ -180,8 +181,12 @@ static bh_status load(const bh_catalog *catalog, bh_reading *reading, const bh_e
     unsigned char *buffer;
     BH_TRY(entry->is_complex ? bh_new_payload(&aside, 2 * bh_array_bytes(array), &buffer)
                              : bh_new_payload(reading, bh_array_bytes(array), &buffer));
-    if (h5->H5Dread(dataset, in_memory, H5S_ALL, H5S_ALL, H5P_DEFAULT, buffer) < 0)
+    if (h5->H5Dread(dataset, in_memory, H5S_ALL, H5S_ALL, H5P_DEFAULT, buffer) < 0) {
+        /* HDF5 fails alike if it lacks memory. It holds a chunk packed, and unpacks it into a buffer that it doubles.
+         */
+        BH_TRY(bh_need_room(3 * bh_array_count(array) * h5->H5Tget_size(type), "unpacking it", reading->error));
         return bh_refuse(reading, "the numbers of %s are damaged; " BH_WRITE_AGAIN, entry->name);
+    }
     array->data = buffer;
     if (!entry->is_complex)
         return BIOHEAT_OK;

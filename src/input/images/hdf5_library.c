@@ -1,6 +1,7 @@
 /* The Makefile defines BH_HDF5_SONAME as the library that belongs to the headers. */
 #include "input/images/hdf5_library.h"
 
+#include "base/reserve.h"
 #include "base/symbols.h"
 
 #include <dlfcn.h>
@@ -52,6 +53,10 @@ static bool find_types(void *handle, bh_hdf5 *h5)
 
 bh_status bh_hdf5_load(bh_reading *reading, const bh_hdf5 **library)
 {
+    /* Twice what Debian's takes, with the libraries that it needs. */
+    enum { ROOM_TO_LOAD = 32 << 20 };
+    BH_TRY(bh_need_room_to_load(BH_HDF5_SONAME, ROOM_TO_LOAD, reading->error));
+
     /* HDF5 cleans up when the process ends, so it must stay in memory until then. */
     void *handle = dlopen(BH_HDF5_SONAME, RTLD_LAZY | RTLD_LOCAL | RTLD_NODELETE);
     if (handle)
