@@ -5,7 +5,7 @@ _bioheat() {
     if ((COMP_CWORD == 1)); then
         choices="$("$program" --help | sed -n 's/^  bioheat \([a-z][a-z]*\).*/\1/p') --help --version"
     elif [[ $word == -* ]]; then
-        choices=$("$program" "${COMP_WORDS[1]}" --help 2>/dev/null | grep -oE -- '--[a-z]+|-o\b')
+        choices=$("$program" "${COMP_WORDS[1]}" --help 2>/dev/null | grep -oE -- '--[a-z][a-z-]*|-o\b')
     elif ((COMP_CWORD == 2)) && [[ ${COMP_WORDS[1]} == study ]]; then
         choices="tolerance convergence stiffness"
     else

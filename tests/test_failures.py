@@ -52,6 +52,14 @@ class Failures(ProgramTest):
             self.assertIn("free some space", done.stderr)
             self.assertEqual(snapshot(self.out), before)
 
+    def test_a_limit_on_memory_is_reported(self):
+        """tests/systems_memory.py tries many more limits and problems."""
+        run = ("run", SPHERE, "-q", "-o", self.out, *settings("output.report=false", "solver.threads=64"))
+        for kind, megabytes, status in (("v", 100, 3), ("v", 150, 3), ("d", 50, 3), ("v", 280, 0)):
+            done = self.call("sh", "-c", f'ulimit -{kind} {megabytes * 1024}; exec "$@"', "sh", "timeout", 60, PROGRAM,
+                             *run, status=status)
+            self.assertEqual("out of memory" in done.stderr, status == 3)
+
     def test_a_kill_keeps_the_earlier_result(self):
         before = self.earlier_result()
         child = self.start_endless_run()

@@ -1,26 +1,56 @@
 """The package, the library and the examples, used from outside the checkout."""
+import json
 import os
 import shutil
+import site
 import sys
 
 from program import BUILD, ROOT, ProgramTest
 
-ALONE = {name: value for name, value in os.environ.items() if not name.startswith("MAKE")}
+ALONE = {name: value for name, value in os.environ.items() if not name.startswith(("MAKE", "BIOHEAT_"))}
+DEMO = """
+import bioheat, json, sys
+print(json.dumps(bioheat.run(sys.argv[1]).summary))
+assert sys.argv[2] + "/usr/lib/libbioheat.so.0" in open("/proc/self/maps").read()
+"""
 
 
 class Installed(ProgramTest):
     def make(self, *words):
         self.call("make", "-C", ROOT, f"BUILD={os.path.relpath(BUILD, ROOT)}", *words, env=ALONE)
 
-    def test_the_package_runs_the_main_job(self):
+    def test_the_program_and_the_python_package_of_the_deb_run_the_demo(self):
         self.make("deb")
         package = next(BUILD.glob("bioheat_*.deb"))
-        self.assertIn("libsundials-ida", self.call("dpkg-deb", "--field", package, "Depends").stdout)
-        self.call("dpkg-deb", "--extract", package, "root")
-        self.call("root/usr/bin/bioheat", "run", "root/usr/share/bioheat/configs/pulsatile-vessel.cfg", "-o", self.out)
-        summary = self.summary()
-        self.assertAlmostEqual(summary["probes"]["center"]["temperature"][0], 62.256, delta=0.1)
-        self.assertAlmostEqual(summary["peak"]["temperature"], 62.256, delta=summary["errors"]["peak"]["temperature"])
+        depends = self.call("dpkg-deb", "--field", package, "Depends").stdout
+        for name in ("libsundials-ida", "libopenmpi", "python3-numpy"):
+            self.assertIn(name, depends)
+        self.call("dpkg-deb", "--raw-extract", package, "root")
+        root = self.folder / "root"
+        self.call("md5sum", "--check", "--quiet", "DEBIAN/md5sums", cwd=root)
+        self.assertRegex((root / "DEBIAN/shlibs").read_text(), "^libbioheat 0 bioheat")
+        self.assertTrue((root / "usr/share/doc/bioheat/copyright").exists())
+        demo = root / "usr/share/bioheat/configs/demo.cfg"
+        self.assertEqual(self.call(root / "usr/bin/bioheat", "run", demo, "-o", self.out).stderr, "")
+        found = ALONE | {"PYTHONPATH": str(root / "usr/lib/python3/dist-packages")}
+        summary = json.loads(self.call(sys.executable, "-c", DEMO, demo, root.resolve(), env=found).stdout)
+        self.assertEqual(summary["status"], "ok")
+        self.assertAlmostEqual(summary["peak"]["temperature"], self.summary()["peak"]["temperature"], delta=1e-3)
+
+    def test_python_finds_the_package_under_the_usual_prefixes(self):
+        for prefix in ("/usr", "/usr/local"):
+            folder = self.call(sys.executable, ROOT / "packaging/python_folder.py", prefix).stdout.strip()
+            self.assertIn(folder, site.getsitepackages())
+            self.assertTrue(folder.startswith(f"{prefix}/lib"))
+
+    def test_bootstrap_names_the_packages_where_there_is_no_apt(self):
+        for manager, name in (("dnf", "sundials-devel"), ("pacman", "sundials"), ("zypper", "sundials-devel")):
+            tools = self.folder / manager
+            tools.mkdir()
+            for tool, real in (("bash", "bash"), ("dirname", "dirname"), (manager, "false")):
+                (tools / tool).symlink_to(shutil.which(real))
+            done = self.call(ROOT / "tools/bootstrap", "install", "build", status=2, env={"PATH": str(tools)})
+            self.assertRegex(done.stderr, f"sudo {manager} .* {name} ")
 
     def test_the_examples_build_and_agree_with_the_program(self):
         prefix = self.folder / "prefix"
@@ -40,6 +70,7 @@ class Installed(ProgramTest):
                 "peak",
             )
             self.assertEqual(self.call("./peak", *arguments, env=paths).stdout, wanted)
+        paths["PYTHONPATH"] = str(next(prefix.glob("lib/python3*/site-packages")))
         self.assertEqual(self.call(sys.executable, "examples/peak.py", *arguments, env=paths).stdout, wanted)
 
     def test_the_libraries_export_only_their_own_names(self):
@@ -49,7 +80,7 @@ class Installed(ProgramTest):
             self.assertEqual([name for name in names if not name.startswith("bioheat_")], [])
 
     def test_man_page_and_completion_know_every_option(self):
-        manual = (ROOT / "packaging/bioheat.1.in").read_text().replace("\\-", "-")
+        manual = (BUILD / "bioheat.1.in").read_text().replace("\\-", "-")
 
         def completions(*words):
             script = 'source "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _bioheat "$1"; echo "${COMPREPLY[@]}"'
@@ -57,7 +88,7 @@ class Installed(ProgramTest):
                 "bash", "-c", script, ROOT / "packaging/completion.bash", BUILD / "bioheat", *words
             ).stdout.split()
 
-        self.assertEqual(completions("s"), ["study", "sweep"])
+        self.assertEqual(completions("s"), ["study", "sweep", "sample"])
         self.assertEqual(completions("fit", "--t"), ["--target"])
         for command in completions("")[:-2]:
             for word in (command, *completions(command, "-")):

@@ -7,6 +7,10 @@
 
 #include <nvector/nvector_serial.h>
 
+#if SUNDIALS_VERSION_MAJOR < 6
+#error "bioheat needs SUNDIALS 6.4 or later; docs/install.md shows how to get it from conda-forge"
+#endif
+
 /* A context that the arena owns. This and the next two return NULL and mark the arena on failure. */
 SUNContext bh_sundials_context(bh_arena *arena);
 
