@@ -140,7 +140,7 @@ static void describe_headline(const headlines *list, const headline *item, bh_te
     if (!isnan(present))
         bh_append(out, "; reached in %.3g %% of the runs", 100 * present);
     for (int i = 0, count = bh_min(rank_inputs(list->plan, item, ranked), MOST_PRINTED); i < count; i++)
-        bh_append(out, "%s%s %.2f \u00b1 %.2f", i ? ", " : "; total index: ", ranked[i]->name,
+        bh_append(out, "%s%s %.3f \u00b1 %.3f", i ? ", " : "; total index: ", ranked[i]->name,
                   index_of(item, "sensitivity", ranked[i]), index_of(item, "sampling_error.sensitivity", ranked[i]));
     bh_append(out, "\n");
 }

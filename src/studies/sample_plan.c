@@ -2,11 +2,11 @@
 #include "studies/sample_plan.h"
 
 #include "base/limits.h"
+#include "output/summary.h"
 #include "scenario/document.h"
 #include "scenario/read.h"
 #include "studies/sample_bands.h"
 #include "studies/sample_map.h"
-#include "studies/sample_table.h"
 
 #include <string.h>
 
@@ -34,10 +34,35 @@ static bh_status document_of(const bh_batch *batch, int run, bh_arena *arena, bh
     return BIOHEAT_OK;
 }
 
+static bh_status record_numbers(const bh_result *result, bh_arena *arena, json_t *row, bh_error *error)
+{
+    /* These describe the computation, and not the tissue. Some depend on the clock. */
+    static const char *const left_out[] = {"format", "initial",    "lines",    "slices", "maps",
+                                           "solver", "resolution", "warnings", "errors"};
+    json_t *summary = bh_summarize(arena, result);
+    BH_TRY(bh_arena_status(arena, error));
+    if (json_object_get(summary, "errors"))
+        bh_json_put(arena, row, "errors", json_incref(json_object_get(summary, "errors")));
+    for (int i = 0; i < BH_LENGTH(left_out); i++)
+        json_object_del(summary, left_out[i]);
+    bh_json_put(arena, row, "numbers", json_incref(summary));
+    return bh_arena_status(arena, error);
+}
+
+static bh_status check_table_size(int runs, double columns, bh_error *error)
+{
+    if (columns > BH_MOST_SAMPLED_NUMBERS || columns * runs > BH_MOST_SAMPLED_VALUES)
+        return bh_fail(error, BIOHEAT_BAD_INPUT,
+                       "a sample is limited to %d numbers in each run and %d in all; use fewer output times, probes or "
+                       "runs",
+                       BH_MOST_SAMPLED_NUMBERS, BH_MOST_SAMPLED_VALUES);
+    return BIOHEAT_OK;
+}
+
 static bh_status record(const bh_batch *batch, int run, const bh_result *result, bh_arena *arena, json_t *row,
                         bh_error *error)
 {
-    BH_TRY(bh_record_numbers(result, arena, row, error));
+    BH_TRY(record_numbers(result, arena, row, error));
     if (!((const bh_sample_plan *)batch)->has_page)
         return BIOHEAT_OK;
     BH_TRY(bh_record_histories(result, run, arena, row, error));
@@ -100,7 +125,7 @@ static bh_status check_median(const bh_sample_plan *plan, bh_arena *arena, uint6
     bh_scenario scenario;
     BH_TRY(document_of(&plan->batch, BH_MEDIAN_RUN, arena, &document, error));
     BH_TRY(bh_scenario_read(arena, document, &scenario, &(bh_warnings){arena}, error));
-    BH_TRY(bh_check_table_size(plan->design.runs, (scenario.probes.count + 1.0) * scenario.time.outputs.count, error));
+    BH_TRY(check_table_size(plan->design.runs, (scenario.probes.count + 1.0) * scenario.time.outputs.count, error));
     *fingerprint = bh_fingerprint_scenario(arena, &scenario);
     return bh_arena_status(arena, error);
 }

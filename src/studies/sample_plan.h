@@ -9,6 +9,9 @@
 /* In place of a run's number: the scenario with each input at its median. It is checked, but never run. */
 enum { BH_MEDIAN_RUN = -1 };
 
+/* The table takes 8 bytes for each number of each run, and the statistics of a number take a few thousand as JSON. */
+enum { BH_MOST_SAMPLED_NUMBERS = 50000, BH_MOST_SAMPLED_VALUES = 50000000 };
+
 typedef struct {
     bh_batch batch;
     const bh_node *document;

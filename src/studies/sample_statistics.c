@@ -3,8 +3,8 @@
  * first-order one by Saltelli's. Both are exactly 0 for an input without effect.
  *
  * Sampling errors come from the jackknife, which leaves out one block at a time, and from Student's distribution. That
- * takes the blocks as independent. They are parts of one sequence, and fill each other's gaps, so the errors are on the
- * safe side; docs/uncertainty.md gives the measured coverage. */
+ * takes the blocks as independent. They are parts of one sequence, and fill each other's gaps, so the errors are mostly
+ * on the safe side; docs/uncertainty.md gives the measured coverage. */
 #include "studies/sample_statistics.h"
 
 #include <gsl/gsl_cdf.h>

@@ -3,44 +3,15 @@
 #include "studies/sample_table.h"
 
 #include "output/escape.h"
-#include "output/summary.h"
 
 #include <math.h>
 #include <string.h>
 
-/* The table takes 8 bytes for each value, and the statistics of a column take a few thousand as JSON. */
-enum { MOST_COLUMNS = 50000, MOST_VALUES = 50000000 };
-
 /* Of a longer array, only the last number is listed, so that a spreadsheet can open the table of runs. */
 enum { LONGEST_LISTED = 16 };
 
-bh_status bh_record_numbers(const bh_result *result, bh_arena *arena, json_t *row, bh_error *error)
-{
-    /* These describe the computation, and not the tissue. Some depend on the clock. */
-    static const char *const left_out[] = {"format", "initial",    "lines",    "slices", "maps",
-                                           "solver", "resolution", "warnings", "errors"};
-    json_t *summary = bh_summarize(arena, result);
-    BH_TRY(bh_arena_status(arena, error));
-    if (json_object_get(summary, "errors"))
-        bh_json_put(arena, row, "errors", json_incref(json_object_get(summary, "errors")));
-    for (int i = 0; i < BH_LENGTH(left_out); i++)
-        json_object_del(summary, left_out[i]);
-    bh_json_put(arena, row, "numbers", json_incref(summary));
-    return bh_arena_status(arena, error);
-}
-
-bh_status bh_check_table_size(int runs, double columns, bh_error *error)
-{
-    if (columns > MOST_COLUMNS || columns * runs > MOST_VALUES)
-        return bh_fail(error, BIOHEAT_BAD_INPUT,
-                       "a sample is limited to %d numbers in each run and %d in all; use fewer output times, probes or "
-                       "runs",
-                       MOST_COLUMNS, MOST_VALUES);
-    return BIOHEAT_OK;
-}
-
-/* bh_check_table_size sees only the probes and the times, so there is room beyond its limit for the other numbers. */
-enum { ROOM_FOR_COLUMNS = 3 * MOST_COLUMNS };
+/* The plan counts only the probes and the times, so there is room beyond its limit for the other numbers. */
+enum { ROOM_FOR_COLUMNS = 3 * BH_MOST_SAMPLED_NUMBERS };
 
 bh_status bh_sample_table_create(bh_arena *arena, const bh_sample_plan *plan, bh_sample_table *table, bh_error *error)
 {

@@ -26,12 +26,6 @@ typedef struct {
     bool *has_failed;
 } bh_sample_table;
 
-/* Puts the numbers of a result, and their errors, into its row. */
-bh_status bh_record_numbers(const bh_result *result, bh_arena *arena, json_t *row, bh_error *error);
-
-/* Refuses a table that would take too much memory. */
-bh_status bh_check_table_size(int runs, double columns, bh_error *error);
-
 bh_status bh_sample_table_create(bh_arena *arena, const bh_sample_plan *plan, bh_sample_table *table, bh_error *error);
 
 /* Takes in the row of a run. The order of the calls decides that of the columns. */
