@@ -18,12 +18,13 @@ class Octave(ProgramTest):
         return {line.split()[0]: [float(word) for word in re.findall(r"-?[\d.]+|NaN", line)] for line in lines}
 
     def test_the_manuals_example_drives_a_run_and_reads_it(self):
-        for text, name in re.findall(r"^```\w+\n([#%] (\S+)\n.*?)^```", (ROOT / "docs/matlab.md").read_text(), re.M | re.S):
+        page = (ROOT / "docs/matlab.md").read_text()
+        for text, name in re.findall(r"^```\w+\n([#%] (\S+)\n.*?)^```", page, re.M | re.S):
             (self.folder / name).write_text(text)
         found = self.printed("drive.m")
         summary = json.loads((self.folder / "ball/summary.json").read_text())
         hottest = nibabel.load(self.folder / "ball/maps/max_temperature.nii.gz").get_fdata().max()
-        assert_allclose(found["peak"], [summary["peak"]["temperature"], summary["errors"]["peak"]["temperature"]], atol=1e-3)
+        assert_allclose(found["peak"], [part["peak"]["temperature"] for part in (summary, summary["errors"])], atol=1e-3)
         assert_allclose(found["probe"], [summary["probes"]["focus"]["temperature"][-1], 60], atol=1e-3)
 
         # The focus is off center on each axis, and is hottest when the heating that the script has set ends.

@@ -39,7 +39,8 @@ class Pip(ProgramTest):
         self.assertEqual(self.call(self.python, "-c", CHECK, SPHERE, env=self.environment).stdout, wanted)
 
     def test_from_a_checkout_with_its_build(self):
-        build = shutil.copytree(BUILD, self.folder / "build", symlinks=True, ignore=shutil.ignore_patterns("sanitize"))
+        build = self.folder / "build"
+        shutil.copytree(BUILD / "src", build / "src")
         self.install(self.source, BUILD=str(build))
         self.assertFalse((self.source / "build/src").exists())
         shutil.rmtree(self.source)
@@ -48,7 +49,7 @@ class Pip(ProgramTest):
 
     def test_from_a_git_url(self):
         """This builds all of the library, without optimization to save time."""
-        for words in (["init"], ["add", "."], ["-c", "user.name=test", "-c", "user.email=test", "commit", "-m", "Test"]):
+        for words in (["init"], ["add", "."], ["-c", "user.name=test", "-c", "user.email=test", "commit", "-mTest"]):
             self.call("git", *words, cwd=self.source)
         self.install(f"git+{self.source.as_uri()}", CFLAGS="-O0")
         self.assert_it_runs()
@@ -57,6 +58,6 @@ class Pip(ProgramTest):
         self.call(self.python, "-c", "from setuptools import build_meta; build_meta.build_sdist('..')", cwd=self.source)
         shutil.unpack_archive(next(self.folder.glob("*.tar.gz")), self.out)
         unpacked = next(self.out.iterdir())
-        wanted = [path for part in ("include", "src") for path in (ROOT / part).rglob("*") if path.suffix in (".c", ".h")]
+        wanted = [path for part in ("include", "src") for path in (ROOT / part).rglob("*.[ch]")]
         self.assertEqual([path for path in wanted if not (unpacked / path.relative_to(ROOT)).exists()], [])
         self.call("make", "--dry-run", "build/libbioheat.so", cwd=unpacked, env=self.environment)
