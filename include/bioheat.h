@@ -57,8 +57,8 @@ BIOHEAT_API bioheat_status bioheat_scenario_set(bioheat_scenario *scenario, cons
 typedef struct {
     const void *values; /* contiguous, in the byte order of this machine */
     const char *type;   /* "uint8", "int8", and so on to "int64"; "float32" or "float64" */
-    int dimensions;     /* 1 to 3 */
     size_t shape[3];    /* along x, y and z */
+    int dimensions;     /* how many of those it has */
     int last_fastest;   /* nonzero for the order of C, values[x][y][z]; zero for that of Fortran and MATLAB */
 } bioheat_array;
 

@@ -242,13 +242,13 @@ static const char *run_on_arrays(void)
     memset(labels, 1, sizeof labels);
     BH_EACH_INDEX (i, ((int[]){4, 3, 2}))
         heat[i.at[0]][i.at[1]][i.at[2]] = (float)i.flat;
-    const bioheat_array of_labels = {labels, "uint8", 3, {4, 3, 2}}, of_heat = {heat, "float32", 3, {4, 3, 2}, 1};
+    const bioheat_array of_labels = {labels, "uint8", {4, 3, 2}, 3}, of_heat = {heat, "float32", {4, 3, 2}, 3, 1};
     assert_int_equal(bioheat_scenario_add_array(scenario, "labels", &of_labels, NULL), BIOHEAT_OK);
     assert_int_equal(bioheat_scenario_add_array(scenario, "heat", &of_labels, NULL), BIOHEAT_OK);
     assert_int_equal(bioheat_scenario_add_array(scenario, "heat", &of_heat, NULL), BIOHEAT_OK);
-    const bioheat_array wrong[] = {{heat, "float", 1, {4}},   {heat, "int8", 4},
-                                   {heat, "int8", 2, {4, 0}}, {NULL, "int8", 1, {4}},
-                                   {heat, NULL, 1, {4}},      {heat, "int8", 2, {SIZE_MAX, SIZE_MAX}}};
+    const bioheat_array wrong[] = {{heat, "float", {4}, 1},   {heat, "int8", {1, 1, 1}, 4},
+                                   {heat, "int8", {4, 0}, 2}, {NULL, "int8", {4}, 1},
+                                   {heat, NULL, {4}, 1},      {heat, "int8", {SIZE_MAX, SIZE_MAX}, 2}};
     for (int i = 0; i < BH_LENGTH(wrong); i++)
         assert_int_equal(bioheat_scenario_add_array(scenario, "heat", &wrong[i], NULL), BIOHEAT_BAD_INPUT);
     memset(heat, 0, sizeof heat);

@@ -12,6 +12,7 @@ class Manual(ProgramTest):
         """A page's `sh` blocks run in order. A block that starts with "# NAME" is saved as that file, and `console`
         blocks are those that install or take long."""
         environment = os.environ | MPIRUN_PERMISSIONS | {"PATH": f"{BUILD}:{os.environ['PATH']}"}
+        environment |= {"PYTHONPATH": str(ROOT / "src/python"), "BIOHEAT_LIBRARY": str(BUILD / "libbioheat.so.0")}
         for name, target in (("configs", ROOT / "configs"), ("build", BUILD)):
             (self.folder / name).symlink_to(target)
         count = 0

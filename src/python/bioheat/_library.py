@@ -25,8 +25,8 @@ class Array(Structure):
     _fields_ = [
         ("values", c_void_p),
         ("type", c_char_p),
-        ("dimensions", c_int),
         ("shape", c_size_t * 3),
+        ("dimensions", c_int),
         ("last_fastest", c_int),
     ]
 

@@ -126,7 +126,7 @@ def open_scenario(scenario: Scenario, settings: Settings, writer: Writer | None 
     for path, value in (settings or {}).items():
         call(library.bioheat_scenario_set, handle, encode(path), encode(writer.value(value, path)))
     for name, array in writer.arrays.items():
-        described = Array(array.ctypes.data, array.dtype.name.encode(), array.ndim, array.shape)
+        described = Array(array.ctypes.data, array.dtype.name.encode(), array.shape, array.ndim)
         described.last_fastest = not array.flags.f_contiguous
         call(library.bioheat_scenario_add_array, handle, encode(name), described)
     return handle
