@@ -152,6 +152,9 @@ $(BUILD)/locale/de_DE.UTF-8:
 $(BUILD)/tests/%.run: $(BUILD)/tests/% $(BUILD)/locale/de_DE.UTF-8
 	LOCPATH=$(BUILD)/locale OMP_NUM_THREADS=$${OMP_NUM_THREADS:-1} $<
 
+# The tests throw their results away, so these need not reach the disk.
+%.run: export BIOHEAT_FLUSH ?= 0
+
 unit-tests: $(TESTS:=.run)
 
 %.py.run: %.py all

@@ -24,10 +24,12 @@ static void print_path(int descriptor, const char *name)
 
 int fsync(int fd)
 {
-    static int calls;
+    static _Atomic int calls;
+    flockfile(stdout);
     fputs("fsync", stdout);
     print_path(fd, "");
     puts("");
+    funlockfile(stdout);
     errno = EIO;
     return ++calls == setting("FAILING_FSYNC") ? -1 : 0;
 }

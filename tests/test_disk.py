@@ -13,7 +13,7 @@ LOCK = ".bioheat-partial.lock"
 class Disk(ProgramTest):
     def on_faulty_disk(self, *words, status=0, **faults):
         variables = {name: str(value) for name, value in faults.items()}
-        variables["LD_PRELOAD"] = str(BUILD / "tests/faulty_disk.so")
+        variables |= {"LD_PRELOAD": str(BUILD / "tests/faulty_disk.so"), "BIOHEAT_FLUSH": "1"}
         return self.bioheat(*words, "-q", status=status, env=os.environ | variables)
 
     def replay(self, *words):

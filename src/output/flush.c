@@ -2,16 +2,24 @@
  * those that gnuplot wrote, and spares those that are discarded. */
 #include "output/flush.h"
 
+#include "output/overlap.h"
 #include "output/tree.h"
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+static bool is_wanted(void)
+{
+    const char *setting = getenv("BIOHEAT_FLUSH");
+    return !setting || strcmp(setting, "0") != 0;
+}
+
 static bool flush_descriptor(int descriptor)
 {
-    while (fsync(descriptor) != 0)
+    while (is_wanted() && fsync(descriptor) != 0)
         if (errno != EINTR)
             return errno == EINVAL || errno == ENOTSUP || errno == ENOSYS;
     return true;
@@ -41,15 +49,11 @@ bool bh_flush_parents(int directory, const char *name)
     return bh_flush(directory, *name == '/' ? "/" : ".") || errno == EACCES || errno == EROFS;
 }
 
-/* Only a hint: whatever goes wrong here shows again in the flush. */
-static bool start_writing(int directory, const char *root, const char *name, void *context)
+static bool begin_flush(int directory, const char *root, const char *name, void *overlap)
 {
-    (void)context;
-    int descriptor = openat(directory, bh_join_path(root, name).text, O_RDONLY | O_CLOEXEC);
-    if (descriptor < 0)
-        return true;
-    sync_file_range(descriptor, 0, 0, SYNC_FILE_RANGE_WRITE);
-    return close(descriptor) == 0 || errno == EINTR;
+    (void)directory;
+    bh_overlap_add(overlap, bh_join_path(root, name).text);
+    return true;
 }
 
 static bool flush_entry(int directory, const char *root, const char *name, void *context)
@@ -63,11 +67,13 @@ bool bh_flush_folders(int directory, const char *root)
     return bh_walk_folders(directory, root, flush_entry);
 }
 
-/* All files start for the disk before the first is waited for, so that they share one commit of its journal. */
 bool bh_flush_tree(int directory, const char *root)
 {
-    return bh_walk_tree(directory, root, start_writing, NULL, false) &&
-           bh_walk_tree(directory, root, flush_entry, NULL, false) && bh_flush_folders(directory, root);
+    if (!is_wanted())
+        return true;
+    bh_overlap files = {bh_flush, directory};
+    bool walked = bh_walk_tree(directory, root, begin_flush, &files, false);
+    return bh_overlap_finish(&files) && walked && bh_flush_folders(directory, root);
 }
 
 bool bh_flush_stream(FILE *stream)

@@ -1,7 +1,8 @@
 /* Forces files and folders onto the disk. A rename orders nothing after a loss of power unless the file was flushed
  * before it, and its folder after it. A network file system may report a failed write only now.
  *
- * Each function returns false and sets errno if it fails. A file system that has no way to flush is no failure. */
+ * Each function returns false and sets errno if it fails. A file system that has no way to flush is no failure.
+ * BIOHEAT_FLUSH=0 in the environment turns flushing off. */
 #ifndef BH_FLUSH_H
 #define BH_FLUSH_H
 

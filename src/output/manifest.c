@@ -2,6 +2,7 @@
  * skipped. */
 #include "output/manifest.h"
 
+#include "output/overlap.h"
 #include "output/tree.h"
 
 #include <errno.h>
@@ -79,6 +80,11 @@ static void remove_empty_parents(int directory, char *name)
     }
 }
 
+static bool remove_file(int directory, const char *name)
+{
+    return unlinkat(directory, name, 0) == 0;
+}
+
 void bh_remove_listed_files(int directory)
 {
     FILE *stream = bh_open_stream(directory, BH_MANIFEST_FILE, O_RDONLY, "r");
@@ -89,9 +95,12 @@ void bh_remove_listed_files(int directory)
         if (bh_is_seal(name.text))
             unlinkat(directory, name.text, 0);
     rewind(stream);
-    while (next_listed(stream, &name)) {
-        unlinkat(directory, name.text, 0);
+    bh_overlap removals = {remove_file, directory};
+    while (next_listed(stream, &name))
+        bh_overlap_add(&removals, name.text);
+    bh_overlap_finish(&removals); /* a file may be gone already */
+    rewind(stream);
+    while (next_listed(stream, &name))
         remove_empty_parents(directory, name.text);
-    }
     fclose(stream);
 }
