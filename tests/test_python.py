@@ -62,6 +62,7 @@ def voxels(time, power=POWER):
 class PackageTest(ProgramTest):
     def setUp(self):
         super().setUp()
+        self.enterContext(mock.patch.dict(os.environ, BIOHEAT_FLUSH="0"))
         self.enterContext(warnings.catch_warnings())
         warnings.simplefilter("ignore", bioheat.BioheatWarning)
 
@@ -155,6 +156,7 @@ class Results(PackageTest):
         bioheat.run(PLATE, {"output.report": False, "parameters.q": 1e6}, output=self.out)
         self.assertRaisesRegex(bioheat.InputError, "replaced", first.field)
         self.assertRaisesRegex(bioheat.InputError, "replaced", pickle.loads, pickled)
+        self.assertRaisesRegex(bioheat.InputError, "replaced", bioheat.run, PLATE, {"initial": {"result": first}})
 
     def test_a_temporary_result_can_be_pickled_and_continued_and_leaves_nothing(self):
         result = bioheat.run(PLATE)

@@ -173,13 +173,13 @@ def assignments(values: Mapping[str, object]) -> list[str]:
 
 
 def hint_list(hints: Mapping[str, object]) -> list[str]:
-    """Keywords as the program's options. True is a flag without a value, and a list repeats the option."""
-    return [
-        f"{name.replace('_', '-')}={'' if value is True else value}"
-        for name, given in hints.items()
-        for value in (given if isinstance(given, list) else [given])
-        if value is not None and value is not False
-    ]
+    """Keywords as the program's options. A list or a dict stands for an option that is repeated."""
+    words = {}
+    for name, value in hints.items():
+        items = assignments(value) if isinstance(value, Mapping) else value
+        if value is not None:
+            words[name] = ",".join(map(str, items)) if isinstance(items, (list, tuple)) else items
+    return assignments(words)
 
 
 def data_file(data: Data) -> tuple[bytes, Scratch | None]:
@@ -187,7 +187,8 @@ def data_file(data: Data) -> tuple[bytes, Scratch | None]:
     if not hasattr(data, "keys"):
         return encode(data), None
     table: Any = data
-    columns = {name: np.ma.asarray(table[name], float).filled(np.nan) for name in table.keys()}  # type: ignore
+    masked: Any = np.ma  # whose types differ between versions of NumPy
+    columns = {name: masked.asarray(table[name], float).filled(np.nan) for name in table.keys()}
     if len({column.shape for column in columns.values()}) != 1 or any(c.ndim != 1 for c in columns.values()):
         raise InputError("data: give columns of equal length, each with one axis")
     scratch = Scratch()

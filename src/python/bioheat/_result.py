@@ -113,6 +113,9 @@ class Result(Report):
 
     def __fspath__(self) -> str:
         """Lets a result stand for its folder, as in {"initial": {"result": earlier}}."""
+        seal = self.folder / "summary.json"
+        if seal.exists() and seal.read_bytes() != library.bioheat_result_json(self._handle):
+            raise replaced(self.folder)
         return str(self.folder)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -124,6 +127,10 @@ class Result(Report):
 
     def __repr__(self) -> str:
         return f"<bioheat.Result {self.summary.get('title') or 'untitled'!r} in {self.folder}>"
+
+
+def replaced(folder: Path) -> InputError:
+    return InputError(f"{folder}: a later run has replaced this result; give each run its own folder")
 
 
 def unpack(files: dict[str, bytes]) -> Result:
@@ -138,7 +145,7 @@ def reopen(folder: Path, solver: object) -> Result:
     """The solver's counts and seconds tell one run from another."""
     result = Result(folder)
     if result.summary.get("solver") != solver:
-        raise InputError(f"{folder}: the result has been replaced since it was pickled; give each run its own folder")
+        raise replaced(folder)
     return result
 
 
