@@ -232,6 +232,10 @@ void bh_estimate_spread(const bh_estimator *estimator, const double *values, bh_
     double student = gsl_cdf_tdist_Pinv(CONFIDENCE, design->blocks - 1);
     for (int i = 0; i < BH_STATISTICS; i++)
         spread->errors[i] = jackknife_error(replicates[i], student);
+
+    /* With less than one run beyond a percentile, nothing bounds it on that side. */
+    if (count * bh_percentiles[0] < 1)
+        spread->errors[BH_P05] = spread->errors[BH_P95] = NAN;
 }
 
 /* An end of Wilson's score interval: the lower for a negative z. */
