@@ -108,7 +108,7 @@ DEFINE_TEST(every_form_gives_the_same_numbers)
             bioheat_result_number(result, "points") < (hint ? 2 : 3))
             fail_msg("%s\n%s", text, result ? bioheat_result_json(result) : last.message);
 
-        if (forms[i].asks) {
+        if (hint && forms[i].asks) {
             assert_null(compared(probe, text, NULL));
             assert_contains(last.message, forms[i].asks);
             assert_contains(last.message, TEXT("--%.*s", (int)strcspn(hint, "="), hint));
@@ -193,9 +193,23 @@ DEFINE_TEST(doses_are_fitted_in_logarithms)
     assert_below(bioheat_result_number(result, "runs"), 40);
 }
 
+/* At a constant temperature the damage is A t exp(-E / (R T)). */
+DEFINE_TEST(a_frequency_factor_is_found_from_afar)
+{
+    bioheat_result *result = NULL;
+    bioheat_scenario *held =
+        loaded(lump, SET("parameters.q=1e60", "sources=[]", "initial.temperature=55",
+                         "materials.a.arrhenius={frequency_factor=\"q\"; activation_energy=6e5;}"));
+    bioheat_fit_options options = {SET("q"), NULL, SET("probes.p.arrhenius=1")};
+    assert_int_equal(bioheat_fit(held, &options, NULL, NULL, NULL, &result, &last), BIOHEAT_OK);
+    assert_near(log(90 * bioheat_result_number(adopted(result), "parameters.q.value")), 6e5 / (8.314462618 * 328.15),
+                1e-4);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {TEST(every_form_gives_the_same_numbers), TEST(rises_count_from_the_start),
-                                       TEST(what_was_taken_or_assumed_is_said), TEST(doses_are_fitted_in_logarithms)};
+                                       TEST(what_was_taken_or_assumed_is_said), TEST(doses_are_fitted_in_logarithms),
+                                       TEST(a_frequency_factor_is_found_from_afar)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -86,7 +86,9 @@ bh_status bh_read_table_file(bh_reader *reader, const bh_key *key, bh_sought arg
     BH_TRY(bh_arena_status(reader->arena, reader->error));
     bh_sheet sheet = {path, *hints, "the key ", &reader->units, reader->warnings, reader->error};
     bh_record record = {argument, {key->quantity, node->name ? node->name : ""}, .start = NAN};
-    BH_TRY(bh_blame(read_record(&sheet, &record), file, reader->error));
+    bh_status status = read_record(&sheet, &record);
+    if (status != BIOHEAT_OK)
+        return bh_blame(status, file, reader->error);
     for (int i = 0; i < record.count; i++) {
         bh_node cell = {.name = "value", .parent = &(bh_node){0}, .file = path, .line = sheet.lines[record.rows[i]]};
         BH_TRY(bh_check_bound(reader, key, &cell, record.y[i]));

@@ -162,7 +162,8 @@ static bh_status pair_as_told(data_reader *r)
         const char *end = list + strlen(list);
         for (;;) {
             char *entry = bh_copy_text(r->fit->arena, list, end - list);
-            BH_TRY(bh_arena_status(r->fit->arena, r->sheet->error));
+            if (!entry)
+                return bh_no_memory(r->sheet->error);
             bh_status status = pair_entry(r, bh_trim(entry));
             if (status == BIOHEAT_OK)
                 break;

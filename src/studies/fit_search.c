@@ -40,6 +40,10 @@ enum { MOST_WIDENINGS = 9 };
 /* If the last of those steps still lowers the residual by this much, further ones might have reached the target. */
 static const double STILL_GAINING = 1e-3;
 
+/* Nothing in tissue but Arrhenius's frequency factor is this large in SI. It is uncertain by many powers of ten, and
+ * the logarithm of damage is linear in its logarithm, so that is what the minimizer moves. */
+static const double LEAST_FREQUENCY_FACTOR = 1e18;
+
 /* A parameter has no effect on targets if a change by its own size moves the scaled residuals by less than this. */
 static const double NO_EFFECT = 1e-9;
 
@@ -126,10 +130,30 @@ static double coordinate_of(const bh_free_parameter *p)
     return isfinite(distance) ? sqrt(pow(fmax(distance, least) / p->typical + 1, 2) - 1) : p->value / p->typical;
 }
 
+static bool moves_by_factors(const bh_fit *fit, const bh_free_parameter *p)
+{
+    return fit->observations->in_logarithms && p->value >= LEAST_FREQUENCY_FACTOR;
+}
+
+/* The parameter as the minimizer sees it: itself, or its logarithm. */
+static bh_free_parameter as_searched(const bh_fit *fit, const bh_free_parameter *p)
+{
+    if (!moves_by_factors(fit, p))
+        return *p;
+    return (bh_free_parameter){
+        .low = log(fmax(p->low, 0)), .high = log(p->high), .value = log(p->value), .typical = log(p->value)};
+}
+
 static void values_of(const bh_fit *fit, const gsl_vector *x, double *values, double *slopes)
 {
-    for (int j = 0; j < fit->free_count; j++)
-        values[j] = value_of(&fit->free[j], gsl_vector_get(x, j), &slopes[j]);
+    for (int j = 0; j < fit->free_count; j++) {
+        bh_free_parameter searched = as_searched(fit, &fit->free[j]);
+        values[j] = value_of(&searched, gsl_vector_get(x, j), &slopes[j]);
+        if (moves_by_factors(fit, &fit->free[j])) {
+            values[j] = exp(values[j]);
+            slopes[j] *= values[j];
+        }
+    }
 }
 
 static int residuals_at(const gsl_vector *x, void *context, gsl_vector *f)
@@ -180,8 +204,10 @@ static bh_status minimize(search *s)
         free_workspace);
     BH_TRY(bh_arena_status(fit->arena, s->error));
     double start[BH_MAX_FREE], values[BH_MAX_FREE], slopes[BH_MAX_FREE];
-    for (int j = 0; j < fit->free_count; j++)
-        start[j] = coordinate_of(&fit->free[j]);
+    for (int j = 0; j < fit->free_count; j++) {
+        bh_free_parameter searched = as_searched(fit, &fit->free[j]);
+        start[j] = coordinate_of(&searched);
+    }
     gsl_vector_view view = gsl_vector_view_array(start, fit->free_count);
     gsl_multifit_nlinear_init(&view.vector, &problem, work);
     bool converged = false;
@@ -389,7 +415,7 @@ bh_status bh_fit_search(bh_fit *fit, double *residuals, bh_error *error)
     /* An adaptive integrator's error jumps as its steps change, so a difference is in error by about tolerance / nudge.
      * The root of the tolerance keeps that as small as the nudge itself. */
     s.nudge = fmax(LEAST_NUDGE, fmin(sqrt(fit->result->problem.scenario->solver.rtol), MOST_NUDGE));
-    BH_TRY(rows == 1 && fit->observations->path ? find_root(&s) : minimize(&s));
+    BH_TRY(rows == 1 && fit->observations->path && !moves_by_factors(fit, fit->free) ? find_root(&s) : minimize(&s));
     for (int j = 0; j < fit->free_count; j++)
         values[j] = fit->free[j].value;
     differentiate(&s, values);

@@ -12,6 +12,9 @@
 /* Titles, names, units and a line such as Campbell's "Avg, Smp". */
 enum { HEADER_LINES = 4 };
 
+/* The search for a unit in a heading takes a time that grows with the square of its length. */
+enum { LONGEST_HEADING = 2000 };
+
 typedef struct {
     bh_csv_fields fields;
     int line;
@@ -196,6 +199,12 @@ bh_status bh_header_read(bh_sheet *sheet, char *const *lines, int first)
 {
     header_line found[HEADER_LINES] = {0};
     int count = collect(sheet, lines, first, found);
+    for (int k = 0; k < count; k++)
+        for (int j = 0; j < found[k].fields.count; j++)
+            if (strlen(found[k].fields.items[j]) > LONGEST_HEADING)
+                return bh_sheet_fail(sheet, found[k].line,
+                                     "a heading is past the limit of %d bytes; shorten it, or pass over it with %sskip",
+                                     LONGEST_HEADING, sheet->option);
     bool has_abscissa = false;
     int names = find_names(found, count, &has_abscissa), named = found[names].fields.count;
     BH_TRY(bh_arena_status(sheet->arena, sheet->error));
