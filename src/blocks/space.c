@@ -7,9 +7,8 @@
 
 #include <math.h>
 
-/* The highest degree to which refinement raises a Chebyshev segment before it cuts it. Waves get a lower limit, since
- * the crowded end nodes of a high degree carry modes that only short steps keep stable. */
-enum { HIGHEST_DEGREE = 24, HIGHEST_DEGREE_FOR_WAVES = 15 };
+/* The highest degree to which refinement raises a Chebyshev segment before it cuts it. */
+enum { HIGHEST_DEGREE = 24 };
 
 /* Refinement multiplies the intervals of a segment by one of these. Faster growth needs fewer rounds, but overshoots
  * the accuracy by more. The slower serves schemes of high order, whose error falls fast enough with it. */
@@ -71,26 +70,25 @@ static bh_status measure_level_set(const bh_space *space, const bh_tile *tile, c
 }
 
 /* Even nodes get a smaller spacing. A Chebyshev segment gets a higher degree while that is modest, and is then cut. */
-static int refine(const bh_space *space, int axis, int index, bool waves, bool layer, double *intervals)
+static int refine(const bh_space *space, int axis, int index, bool layer, double *intervals)
 {
     const bh_grid *grid = bh_grid_of(space);
     const bh_segment *segment = &grid->axes[axis].segments[index];
     double given = segment->count - 1;
-    double highest = waves ? HIGHEST_DEGREE_FOR_WAVES : HIGHEST_DEGREE;
     if (!segment->scheme->collocates) {
         bool slowly = segment->scheme->order > 2 && grid->scenario->dimensions > 1;
         *intervals = ceil(given * (slowly ? SLOW_GROWTH : FAST_GROWTH));
         return 1;
     }
     if (layer && given >= LEAST_GRADED_DEGREE) {
-        *intervals = fmin(given + LOSS_ON_HALVING, highest);
+        *intervals = fmin(given + LOSS_ON_HALVING, HIGHEST_DEGREE);
         return 2;
     }
     double wanted = fmax(ceil(SLOW_GROWTH * given), given + LEAST_RISE);
-    int pieces = (int)ceil(wanted / highest);
+    int pieces = (int)ceil(wanted / HIGHEST_DEGREE);
     *intervals = ceil(wanted / pieces);
     if (pieces == 2)
-        *intervals = fmax(*intervals, fmin(given - LOSS_ON_HALVING, highest - ROOM_TO_RISE));
+        *intervals = fmax(*intervals, fmin(given - LOSS_ON_HALVING, HIGHEST_DEGREE - ROOM_TO_RISE));
     return pieces;
 }
 

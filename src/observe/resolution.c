@@ -3,6 +3,7 @@
 #include "observe/resolution.h"
 
 #include "base/vector.h"
+#include "observe/roughness.h"
 #include "observe/timetable.h"
 
 #include <math.h>
@@ -11,6 +12,9 @@
 
 /* Each look costs about as much as a residual, so their number is bounded. */
 enum { EVEN_LOOKS = 16, OUTPUT_LOOKS = 48 };
+
+/* Refinement must see all the places that a front passes, so it takes more even looks. */
+enum { LOOKS_AT_FRONTS = 64 };
 
 /* A solution is resolved if its tails are below this share of the change of temperature, or below rounding, and if the
  * nodes get the integral of every input to the last share. */
@@ -82,6 +86,8 @@ static void inspect(inspector *self, double t, const double *y)
                 resolution->tails[tile][axis] = tail;
                 resolution->layers[tile][axis] = layer_of(space, &space->tiles[tile], axis, u);
             }
+            if (resolution->roughness[axis])
+                bh_locate_tail(space, &space->tiles[tile], axis, u, tail, resolution->roughness[axis]);
             if (tail > self->worst.tail)
                 self->worst = (sighting){tail, t, space->tiles[tile], axis};
         }
@@ -191,13 +197,22 @@ static bh_status finish(bh_observer *observer, const bh_ending *ending, bh_error
 static void keep(bh_observer *observer, bh_archive *archive)
 {
     inspector *self = (inspector *)observer;
-    int tiles = bh_tissue(self->problem->system)->space->tile_count;
+    const bh_space *space = bh_tissue(self->problem->system)->space;
+    int tiles = space->tile_count;
+    for (int axis = 0; axis < BH_AXES; axis++)
+        if (self->resolution->roughness[axis])
+            BH_KEEP_ALL(archive, self->resolution->roughness[axis], space->axes[axis].count);
     BH_KEEP_ALL(archive, self->resolution->tails, tiles);
     BH_KEEP_ALL(archive, self->resolution->layers, tiles);
     BH_KEEP(archive, self->resolution->change);
     BH_KEEP(archive, self->hottest);
     BH_KEEP(archive, self->worst);
     BH_KEEP(archive, self->crossings);
+}
+
+static bool refines_fronts(const bh_problem *problem)
+{
+    return problem->system->has_waves && problem->scenario->solver.accuracy > 0;
 }
 
 /* Fills in the zeroed times, and returns how many there are. */
@@ -208,8 +223,8 @@ static int plan_looks(const bh_problem *problem, double *times)
     if (span == 0)
         return 1;
     int count = 0, stride = (outputs->count + OUTPUT_LOOKS - 1) / OUTPUT_LOOKS;
-    for (; count < EVEN_LOOKS; count++)
-        times[count] = span * (count + 1) / EVEN_LOOKS;
+    for (int even = refines_fronts(problem) ? LOOKS_AT_FRONTS : EVEN_LOOKS; count < even; count++)
+        times[count] = span * (count + 1) / even;
     for (int i = 0; i < outputs->count; i += stride)
         times[count++] = outputs->items[i];
     bh_sort(count, times);
@@ -225,9 +240,12 @@ bh_status bh_observe_resolution(bh_observers *observers, const bh_energy *energy
     bh_arena *arena = observers->arena;
     *resolution = (bh_resolution){bh_allocate(problem->arena, space->tile_count, sizeof *resolution->tails),
                                   bh_allocate(problem->arena, space->tile_count, sizeof *resolution->layers)};
+    for (int axis = 0; axis < BH_AXES; axis++)
+        if (refines_fronts(problem) && space->axes[axis].active && space->axes[axis].spectral)
+            resolution->roughness[axis] = BH_NEW(problem->arena, double, space->axes[axis].count);
     inspector *self =
         bh_add_observer(observers, sizeof *self, (bh_observer){begin, step, NULL, inspect_crossings, finish, keep});
-    double *times = BH_NEW(arena, double, EVEN_LOOKS + OUTPUT_LOOKS);
+    double *times = BH_NEW(arena, double, LOOKS_AT_FRONTS + OUTPUT_LOOKS);
     BH_TRY(bh_observers_status(observers, error));
     *self = (inspector){self->base,
                         problem,

@@ -8,11 +8,13 @@
 typedef struct {
     double (*tails)[BH_AXES]; /* per tile and axis, the largest over the run, in K */
     int (*layers)[BH_AXES];   /* at that time, -1 or 1 if the solution was far steeper at the low or high end; else 0 */
-    bh_place roughest;        /* the axis, block and region of the largest, in words; empty without any */
-    double worst;             /* the largest of them */
-    double change;            /* the largest departure of the solution from uniformity or from its start */
-    double misfit;            /* the share by which the nodes miss the integral of the input that they sample worst */
-    const bh_node *missed;    /* that input, if the share matters; else NULL */
+    double
+        *roughness[BH_AXES]; /* per interval, its share of the tails; NULL unless fronts are refined along the axis */
+    bh_place roughest;       /* the axis, block and region of the largest, in words; empty without any */
+    double worst;            /* the largest of them */
+    double change;           /* the largest departure of the solution from uniformity or from its start */
+    double misfit;           /* the share by which the nodes miss the integral of the input that they sample worst */
+    const bh_node *missed;   /* that input, if the share matters; else NULL */
     bool resolved;
 } bh_resolution;
 

@@ -7,9 +7,9 @@
 #include "observe/listing.h"
 #include "output/stored_state.h"
 #include "output/tables.h"
+#include "studies/calibration.h"
 #include "studies/estimate.h"
 #include "studies/refine.h"
-#include "studies/settings.h"
 
 #include <math.h>
 
@@ -17,13 +17,20 @@
  * may be off by so many times the tail of such a segment, which no difference between rounds shows. */
 static const double QUIET_TAIL = 0.05, ERROR_PER_TAIL = 3;
 
-/* The steps get this share of the accuracy, and their error grows as the tolerances to this power, which is that of
- * order 4. */
-static const double STEP_SHARE = 0.1, STEP_EXPONENT = 0.8;
+/* A grid with fronts is first fitted to tails that add up to the accuracy over its axes. The fit is repeated while a
+ * tail is so many times that, but only so often, as that at a singular corner never falls. */
+static const double POOR_FIT = 3;
+enum { MOST_FITS = 3 };
 
-/* From round to round the tolerances fall by the first factor. Where the tails are below the steps' own share of the
- * accuracy, what is left must come from the steps, and they fall by the second. */
-static const double TIGHTER = 0.75, MUCH_TIGHTER = 0.2;
+/* A further fit that adds fewer unknowns than this only moves nodes about, and is not worth a round. */
+static const double LEAST_GROWTH_OF_FIT = 1.25;
+
+/* The fitted grid is then refined evenly. Its tails fall threefold by this ratio, which leaves room for the factor of
+ * safety and for the error of the steps. */
+static const double RATIO_AFTER_FIT = 1.75;
+
+/* A round that just misses is refined by what its error predicts, and by this factor more, lest it miss again. */
+static const double TOP_UP_MARGIN = 1.15;
 
 /* An input whose integral is off by less than this share is as good as the check of that. */
 static const double LEAST_MISFIT = 2e-4;
@@ -39,6 +46,11 @@ enum { STEPS_PER_STEADY_SOLVE = 10 };
 /* A round takes longer than its growth in unknowns suggests, by about this factor, since its steps get shorter too. */
 static const double SECONDS_MARGIN = 1.5;
 
+/* How much finer a round was than an earlier one, and how much the probes and the peak moved by that, in K. */
+typedef struct {
+    double ratio, gap;
+} stride;
+
 typedef struct {
     bh_reviewer base;
     const bh_node *origin;
@@ -47,13 +59,15 @@ typedef struct {
     bh_arena *arenas[3]; /* of three successive rounds */
     int round;
     bh_result *best, *next;
-    bh_control waiting;  /* for work that the progress does not show */
-    bh_figures of_steps; /* the errors that the steps make on the first grid, */
-    double step_scale;   /* and the factor that brings them to the present tolerances */
-    double gap;          /* between the last two rounds */
-    double neglected;    /* the largest tail of a segment that the last refinement left alone */
-    int extra_rounds;    /* since all that was asked for first held */
-    bool met;            /* all that was asked for holds in the best round */
+    bh_control waiting; /* for work that the progress does not show */
+    bh_calibration steps;
+    bh_refinement plan;         /* that led to the last round */
+    const bh_result *companion; /* with which that round is compared, */
+    double topped_up;           /* and by how much a round between them was finer than that; 0 if there is none */
+    stride last, earlier;       /* from the companion, and to it */
+    double order;               /* that those two show */
+    int extra_rounds;           /* since all that was asked for first held */
+    bool met;                   /* all that was asked for holds in the best round */
 } refiner;
 
 /* Since the first round began. The ranks take the same number, so that they decide alike. */
@@ -62,61 +76,48 @@ static double elapsed(const refiner *r, const bh_result *result)
     return bh_maximum(result->problem.scenario->team, bh_seconds() - r->started);
 }
 
-static double gap_between(const bh_result *a, const bh_result *b)
+/* The next grid for fronts: fitted while the tails are far from their goal, and then refined evenly. A small step would
+ * leave a difference that is mostly chance, so after one the companion stays. Returns whether it does. */
+static bool plan_for_fronts(const refiner *r, const bh_result *result, bh_refinement *plan)
 {
-    return fmax(bh_probe_gap(&a->probes, &b->probes, a->problem.scenario->probes.count),
-                fabs(a->peak.temperature - b->peak.temperature));
+    double goal = r->asked->accuracy / result->problem.scenario->dimensions;
+    bool was_fitted = r->plan.goal > 0;
+    plan->quiet = QUIET_TAIL * fmin(result->resolution.worst, r->asked->accuracy);
+    if (was_fitted || r->round == 0) {
+        bool fits = r->round < MOST_FITS && result->resolution.worst > POOR_FIT * goal && !result->resolution.missed;
+        plan->goal = fits ? goal : 0;
+        plan->ratio = fits || was_fitted ? RATIO_AFTER_FIT : BH_SPACING_RATIO;
+        return false;
+    }
+    double wanted = TOP_UP_MARGIN * pow(result->accuracy.estimate / r->asked->accuracy, 1 / r->order);
+    if (r->topped_up > 0 || wanted <= TOP_UP_MARGIN || wanted >= BH_SPACING_RATIO)
+        return false;
+    plan->ratio = wanted;
+    plan->neglected = r->plan.neglected;
+    return true;
 }
 
-/* A looser run on the first grid shows what error the steps make, and so which tolerances the accuracy needs. Those
- * that the scenario states are never loosened. */
-static bh_status calibrate(refiner *r, const bh_result *result, double *factor, bh_error *error)
+/* A grid that is refused, as past a limit of size, leaves no next round. */
+static bh_status prepare_next(refiner *r, const bh_result *result, bh_refinement *plan, bh_error *error)
 {
-    enum { LOOSER = 16 };
-    const char *settings[3] = {NULL};
-    bh_arena *arena = r->arenas[2];
-    bh_node *document = NULL;
-    bh_result *loose = NULL;
-    bh_scale_tolerances(arena, r->asked, LOOSER, settings);
-    BH_TRY(bh_arena_status(arena, error));
-    BH_TRY(bh_vary(arena, r->origin, settings, &document, error));
-    BH_TRY(bh_prepare_on(arena, r->waiting.team, document, &loose, error));
-    BH_TRY(bh_solve(loose, NULL, &r->waiting, NULL, error));
-    if (loose->ending.interrupted)
-        return bh_fail(error, BIOHEAT_INTERRUPTED, "interrupted");
-    bool stated = bh_node_child(r->asked->node, "rtol") || bh_node_child(r->asked->node, "atol");
-    double at_least = LOOSER * r->asked->atol, loose_error = fmax(gap_between(result, loose), at_least);
-    *factor = fmin(LOOSER * pow(STEP_SHARE * r->asked->accuracy / loose_error, 1 / STEP_EXPONENT), stated ? 1 : LOOSER);
-    r->step_scale = pow(*factor / LOOSER, STEP_EXPONENT);
-    return bh_compare_figures(result, (bh_companion){loose, 1}, &r->of_steps, error);
-}
-
-static bh_status prepare_next(refiner *r, const bh_result *result, bh_error *error)
-{
-    const bh_solver *solver = &result->problem.scenario->solver;
-    bool steady = result->problem.scenario->analysis == BH_STEADY,
-         fixed_steps = solver->integrator == BH_THETA && !steady;
-    double factor =
-        steady || fixed_steps || result->resolution.worst < STEP_SHARE * r->asked->accuracy ? MUCH_TIGHTER : TIGHTER;
-    r->step_scale *= pow(factor, STEP_EXPONENT);
-    if (r->round == 0 && !steady && !fixed_steps)
-        BH_TRY(calibrate(r, result, &factor, error));
-
+    const bh_scenario *scenario = result->problem.scenario;
+    const bh_solver *solver = &scenario->solver;
     bh_arena *arena = r->arenas[(r->round + 1) % 3];
-    const char *settings[BH_AXES + 4] = {NULL};
+    const char *settings[BH_STEP_SETTINGS + BH_AXES + 2] = {NULL};
+    r->next = NULL;
     bh_arena_release(arena);
-    int count = bh_scale_tolerances(arena, solver, factor, settings);
-    if (fixed_steps)
+    int count = bh_step_settings(arena, &r->steps, r->asked, settings);
+    if (solver->integrator == BH_THETA && scenario->analysis != BH_STEADY)
         settings[count++] = bh_format(arena, "solver.step=%.17g", solver->step / (solver->theta == 0.5 ? 2 : 4));
-    double quiet = QUIET_TAIL * fmin(result->resolution.worst, fmax(r->asked->accuracy, r->gap));
-    r->neglected = 0;
     for (int axis = 0; axis < BH_AXES; axis++)
         if (bh_tissue(result->problem.system)->space->axes[axis].active)
-            settings[count++] = bh_refine_axis(arena, result, axis, quiet, r->round == 0, &r->neglected);
+            settings[count++] = bh_refine_axis(arena, result, axis, plan);
     bh_node *document = NULL;
     BH_TRY(bh_arena_status(arena, error));
-    BH_TRY(bh_vary(arena, r->origin, settings, &document, error));
-    return bh_prepare_on(arena, r->waiting.team, document, &r->next, error);
+    bh_status status = bh_vary(arena, r->origin, settings, &document, error);
+    if (status == BIOHEAT_OK)
+        status = bh_prepare_on(arena, r->waiting.team, document, &r->next, error);
+    return status == BIOHEAT_BAD_INPUT ? BIOHEAT_OK : status;
 }
 
 static double intervals_of(const bh_space *space, int axis)
@@ -124,38 +125,41 @@ static double intervals_of(const bh_space *space, int axis)
     return space->cells ? space->cells->whole_shape[axis] : space->axes[axis].count - 1;
 }
 
-/* The least by which the spacing shrank along any axis. Even nodes are refined throughout, and Chebyshev nodes where it
- * matters. */
-static double spacing_ratio(const bh_result *fine, const bh_result *coarse)
+/* The least by which the spacing shrank along any axis since the companion. Even nodes are refined throughout, and
+ * Chebyshev nodes where it matters. */
+static double spacing_ratio(const refiner *r, const bh_result *fine)
 {
-    const bh_space *after = bh_tissue(fine->problem.system)->space, *before = bh_tissue(coarse->problem.system)->space;
-    double least = INFINITY;
+    const bh_space *after = bh_tissue(fine->problem.system)->space,
+                   *before = bh_tissue(r->companion->problem.system)->space;
+    double least = INFINITY, planned = r->plan.ratio * fmax(r->topped_up, 1);
     for (int axis = 0; axis < BH_AXES; axis++)
         if (after->axes[axis].active)
-            least = fmin(least, after->axes[axis].spectral ? BH_SPACING_RATIO
-                                                           : intervals_of(after, axis) / intervals_of(before, axis));
+            least = fmin(least,
+                         after->axes[axis].spectral ? planned : intervals_of(after, axis) / intervals_of(before, axis));
     return isinf(least) ? BH_SPACING_RATIO : least;
 }
 
-/* The last two gaps show by what factor q the error falls in a round. It is trusted between those of the first and the
- * second order, since a gap may be small by chance; for that reason the last gap also counts as no less than the order
- * of the scheme allows, unless the tails show a fine grid. */
+/* The last two gaps show the order of convergence. It is trusted between 1 and 2, since a gap may be small by chance;
+ * for that reason the last gap also counts as no less than twice that order allows, unless the tails show a fine grid.
+ */
 static bh_status estimate_errors(refiner *r, bh_result *result, bh_error *error)
 {
     const bh_resolution *resolution = &result->resolution;
-    double gap = gap_between(result, r->best), slowest = 1 / spacing_ratio(result, r->best),
-           fastest = bh_has_cut_cells(result) ? slowest : slowest * slowest;
-    double q = r->round > 1 ? fmax(fastest, fmin(gap / r->gap, slowest)) : slowest;
-    double by_chance = fmax(fmin(r->gap * fastest * fastest, ERROR_PER_TAIL * resolution->worst) - gap, 0);
+    double gap = bh_gap_between(result, r->companion), ratio = spacing_ratio(r, result);
+    double highest = bh_has_cut_cells(result) ? 1 : 2, least_gap = INFINITY;
+    r->order = 1;
+    if (isfinite(r->earlier.gap)) {
+        r->order = fmin(fmax(log(r->earlier.gap / gap) / log(r->earlier.ratio), 1), highest);
+        least_gap = r->earlier.gap * pow(r->earlier.ratio, -2 * highest);
+    }
+    double by_chance = fmax(fmin(least_gap, ERROR_PER_TAIL * resolution->worst) - gap, 0);
     double misfit = resolution->misfit > LEAST_MISFIT ? resolution->misfit * resolution->change : 0;
     bh_figures figures;
-    BH_TRY(bh_compare_figures(result, (bh_companion){r->best, bh_extrapolation_weight(q)}, &figures, error));
-    for (int k = 0; k < r->of_steps.count; k++)
-        for (int i = 0; i < figures.items[k].count; i++)
-            figures.items[k].errors[i] +=
-                isfinite(r->of_steps.items[k].errors[i]) ? r->step_scale * r->of_steps.items[k].errors[i] : 0;
-    bh_settle_errors(result, figures, by_chance + misfit + ERROR_PER_TAIL * r->neglected);
-    r->gap = gap;
+    double weight = bh_extrapolation_weight(pow(ratio, -r->order));
+    BH_TRY(bh_compare_figures(result, (bh_companion){r->companion, weight}, &figures, error));
+    bh_add_step_errors(&r->steps, &figures);
+    bh_settle_errors(result, figures, by_chance + misfit + ERROR_PER_TAIL * r->plan.neglected);
+    r->last = (stride){r->plan.goal > 0 ? fmax(r->plan.leap, BH_SPACING_RATIO) : ratio, gap};
 
     /* The stations of a march are the user's, and stay as they are, so the rounds say nothing about what lies between
      * them. */
@@ -296,29 +300,80 @@ static bh_status keep_last_round(refiner *r, const bh_folder *folder, bh_result 
     return bh_write_series(folder, &(bh_tables){&r->best->problem, &r->best->probes, &r->best->history}, error);
 }
 
+/* The unknowns of the prepared round over those of this one. */
+static double growth_of(const refiner *r, const bh_result *result)
+{
+    return r->next ? (double)r->next->unknowns / (double)result->unknowns : INFINITY;
+}
+
+static bool is_too_large(const refiner *r)
+{
+    return !r->next || r->next->unknowns > r->asked->budget.unknowns;
+}
+
+static bool is_affordable(const refiner *r, const bh_result *result, double round_seconds)
+{
+    return !is_too_large(r) &&
+           result->seconds + SECONDS_MARGIN * growth_of(r, result) * round_seconds <= r->asked->budget.seconds;
+}
+
+/* Successive fits may differ little from each other, so they count as one stride. */
+static void adopt_plan(refiner *r, const bh_result *result, const bh_refinement *plan, bool tops_up)
+{
+    bool joins = r->plan.goal > 0 && isfinite(r->earlier.gap);
+    r->topped_up = tops_up ? r->last.ratio : 0;
+    r->plan = *plan;
+    if (tops_up)
+        return;
+    r->companion = result;
+    r->earlier = joins ? (stride){r->earlier.ratio * r->last.ratio, r->earlier.gap + r->last.gap} : r->last;
+}
+
+/* Prepares the next round within the budget, or gives up. Where a bold plan is too dear, the usual step is tried. */
+static bh_status go_on(refiner *r, bh_result *result, double round_seconds, bh_error *error)
+{
+    const bh_scenario *scenario = result->problem.scenario;
+    if (r->round == 0 && scenario->analysis != BH_STEADY && scenario->solver.integrator != BH_THETA)
+        BH_TRY(bh_calibrate(r->arenas[2], r->origin, result, &r->waiting, &r->steps, error));
+    else if (r->plan.goal == 0)
+        bh_tighten(&r->steps, result);
+    double quiet = QUIET_TAIL * fmin(result->resolution.worst, fmax(r->asked->accuracy, r->last.gap));
+    const bh_refinement usual = {quiet, r->round == 0, BH_SPACING_RATIO};
+    bh_refinement plan = usual;
+    bool tops_up = bh_follows_fronts(result) && plan_for_fronts(r, result, &plan);
+    BH_TRY(prepare_next(r, result, &plan, error));
+    if (r->plan.goal > 0 && plan.goal > 0 && growth_of(r, result) < LEAST_GROWTH_OF_FIT) {
+        plan = (bh_refinement){plan.quiet, .ratio = RATIO_AFTER_FIT};
+        BH_TRY(prepare_next(r, result, &plan, error));
+    }
+    if (plan.ratio > usual.ratio && !is_affordable(r, result, round_seconds)) {
+        plan = usual;
+        BH_TRY(prepare_next(r, result, &plan, error));
+    }
+    if (!is_affordable(r, result, round_seconds)) {
+        bool too_large = is_too_large(r);
+        r->next = NULL;
+        return too_large ? give_up(r, result, "unknowns", "a finer grid would be too large", error)
+                         : give_up(r, result, "seconds", "another round would take too long", error);
+    }
+    adopt_plan(r, result, &plan, tops_up);
+    return BIOHEAT_OK;
+}
+
 /* Prepares the next round, unless this one is the last. */
 static bh_status decide(refiner *r, bh_result *result, double round_seconds, bh_error *error)
 {
-    const bh_budget *budget = &r->asked->budget;
     double work = (double)result->unknowns * fmax((double)result->statistics.steps, STEPS_PER_STEADY_SOLVE);
     int index;
     r->met = result->accuracy.estimate <= r->asked->accuracy && !short_of_target(r, result, true, &index);
     if (r->met &&
         (work > CHEAP_WORK || r->extra_rounds++ == MOST_EXTRA_ROUNDS || !short_of_target(r, result, false, &index)))
         return BIOHEAT_OK;
-    if (r->round == budget->refinements)
+    if (r->round == r->asked->budget.refinements)
         return give_up(r, result, "refinements", "all rounds of refinement are used", error);
-    bh_status status = prepare_next(r, result, error);
+    bh_status status = go_on(r, result, round_seconds, error);
     result->ending.interrupted = status == BIOHEAT_INTERRUPTED && result->problem.system->clock.is_time;
-    if (status != BIOHEAT_OK && status != BIOHEAT_BAD_INPUT)
-        return result->ending.interrupted ? BIOHEAT_OK : status;
-    double growth = status == BIOHEAT_OK ? (double)r->next->unknowns / (double)result->unknowns : INFINITY;
-    bool too_large = status != BIOHEAT_OK || r->next->unknowns > budget->unknowns;
-    if (!too_large && result->seconds + SECONDS_MARGIN * growth * round_seconds <= budget->seconds)
-        return BIOHEAT_OK;
-    r->next = NULL;
-    return too_large ? give_up(r, result, "unknowns", "a finer grid would be too large", error)
-                     : give_up(r, result, "seconds", "another round would take too long", error);
+    return result->ending.interrupted ? BIOHEAT_OK : status;
 }
 
 static bh_status review(bh_reviewer *base, bh_result *result, bool *wanted, bh_error *error)
@@ -354,7 +409,8 @@ static bh_status solve_accurately(bh_arena *arena, const bh_node *document, bh_r
                  bh_seconds() - first->seconds,
                  {bh_arena_within(arena), bh_arena_within(arena), bh_arena_within(arena)},
                  .next = first,
-                 .gap = INFINITY};
+                 .steps.factor = 1,
+                 .last.gap = INFINITY};
     BH_TRY(bh_arena_status(arena, error));
     for (; r.next; r.round++) {
         /* The number of rounds is not known, so each fills a third of what is left of the progress. */

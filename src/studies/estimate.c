@@ -16,9 +16,6 @@
 #include <math.h>
 #include <string.h>
 
-/* The one factor of safety, on every extrapolation. */
-static const double SAFETY = 2;
-
 /* The share of a related number's error that each gets at least. */
 static const double RELATED_SHARE = 0.25;
 
@@ -46,7 +43,7 @@ static const double HOPELESS_MISFIT = 0.5;
 
 double bh_extrapolation_weight(double q)
 {
-    return SAFETY * q / (1 - q);
+    return BH_SAFETY * q / (1 - q);
 }
 
 bool bh_has_cut_cells(const bh_result *result)

@@ -16,6 +16,9 @@ typedef struct {
 /* Both the coarser run of a plain one and the rounds of refinement differ by this factor in their spacing. */
 #define BH_SPACING_RATIO 1.5
 
+/* The one factor of safety, on every extrapolation. */
+#define BH_SAFETY 2
+
 /* The weight for errors that are q times as large in the finer run. */
 double bh_extrapolation_weight(double q);
 

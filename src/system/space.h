@@ -145,8 +145,8 @@ typedef struct {
                                    bh_extent *set, bh_error *error);
 
     /* Proposes a finer version of a segment: returns into how many pieces to cut it, and sets the intervals of
-     * each. `waves` says that the solution has fronts, and `layer` that it has a thin layer at one end. */
-    int (*refine)(const bh_space *space, int axis, int segment, bool waves, bool layer, double *intervals);
+     * each. `layer` says that the solution has a thin layer at one end. */
+    int (*refine)(const bh_space *space, int axis, int segment, bool layer, double *intervals);
 } bh_space_ops;
 
 /* Each discretization's own data starts with this. */

@@ -84,9 +84,9 @@ static bh_status sample_lattice(const bh_space *space, const double *field, cons
     return BIOHEAT_OK;
 }
 
-static int refine(const bh_space *space, int axis, int segment, bool waves, bool layer, double *intervals)
+static int refine(const bh_space *space, int axis, int segment, bool layer, double *intervals)
 {
-    (void)waves, (void)layer;
+    (void)layer;
     const int *first = space->axes[axis].first_node + segment;
     *intervals = ceil(REFINEMENT * (first[1] - first[0]));
     return 1;
