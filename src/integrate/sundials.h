@@ -14,6 +14,9 @@ enum { BH_MOST_STEP_FAILURES = 30 };
 /* The highest order of the backward differentiation formulas in IDA and CVODE, and their default. */
 enum { BH_HIGHEST_BDF_ORDER = 5 };
 
+/* No package allocates more vectors at once, in its creation or in its first step. */
+enum { BH_MOST_CLONES = 16 };
+
 /* The data of each package's stepper starts with this. */
 typedef struct bh_sundials {
     bh_stepper base;
@@ -54,6 +57,13 @@ int bh_sundials_weights(N_Vector y, N_Vector weights, void *sundials);
 
 /* An error handler that keeps the packages from printing. */
 void bh_sundials_silence(int code, const char *module, const char *function, char *message, void *context);
+
+/* Gives it to a package, and is nonzero if that fails. From SUNDIALS 7 on, the context is silent instead. */
+#if SUNDIALS_VERSION_MAJOR >= 7
+#define BH_SILENCE(package, memory) 0
+#else
+#define BH_SILENCE(package, memory) package##SetErrHandlerFn(memory, bh_sundials_silence, NULL)
+#endif
 
 /* The status for a package's flag after a step to `reached`. On success, that becomes the integration's time. */
 bh_status bh_sundials_outcome(bh_sundials *sundials, int flag, double reached, bh_error *error);

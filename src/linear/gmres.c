@@ -12,6 +12,9 @@
  */
 enum { BASIS_VECTORS = 30, RESTARTS = 15 };
 
+/* What GMRES allocates besides. */
+enum { WORK_VECTORS = 3 };
+
 /* A preconditioner counts as the inverse if it returns a vector of order one with at most this mean square error. */
 static const double EXACT_MEAN_SQUARE = 1e-16;
 
@@ -94,7 +97,7 @@ static void solve(bh_linear *base, int slot, double *b, bh_linear_goal *goal)
     SUNLinSolSetZeroGuess(s->gmres, SUNTRUE);
     int flag = SUNLinSolSolve(s->gmres, NULL, s->x, s->b, goal->wanted * s->root_of_size);
     int iterations = SUNLinSolNumIters(s->gmres);
-    bool improved = flag == SUNLS_SUCCESS || flag == SUNLS_RES_REDUCED;
+    bool improved = flag == 0 || flag == SUNLS_RES_REDUCED;
     goal->left = improved ? SUNLinSolResNorm(s->gmres) / s->root_of_size : INFINITY;
     base->iterations += iterations;
     if (iterations == 0) /* zero is close enough for GMRES, but the integrator's error estimate needs the correction */
@@ -121,13 +124,14 @@ bh_status bh_gmres_solver(bh_arena *arena, bh_system *system, bh_linear **solver
                         .weights = bh_nvector(arena, context, system->communicator, system->core)};
     BH_TRY(bh_arena_status(arena, error));
     BH_TRY(system->ops->preconditioner(system, arena, &s->preconditioner, error));
+    BH_TRY(bh_room_for_clones(s->x, BASIS_VECTORS + WORK_VECTORS, error));
     s->gmres = bh_adopt(arena, SUNLinSol_SPGMR(s->x, SUN_PREC_LEFT, BASIS_VECTORS, context), free_gmres);
     BH_TRY(bh_arena_status(arena, error));
     SUNLinSolSetATimes(s->gmres, s, apply_operator);
     SUNLinSolSetPreconditioner(s->gmres, s, NULL, apply_preconditioner);
     SUNLinSolSetScalingVectors(s->gmres, s->weights, s->weights);
     SUNLinSol_SPGMRSetMaxRestarts(s->gmres, RESTARTS);
-    if (SUNLinSolInitialize(s->gmres) != SUNLS_SUCCESS)
+    if (SUNLinSolInitialize(s->gmres) != 0)
         return bh_no_memory(error);
     *solver = &s->base;
     return BIOHEAT_OK;
