@@ -1,20 +1,18 @@
 /* solver.accuracy on problems with known solutions, and the warning of a grid that does not resolve its problem.
  * The table that this prints is the one in docs/accuracy.md. */
+#include "base/sequence.h"
 #include "closed_forms.h"
+#include "studies/fronts.h"
 #include "support.h"
 
 #include <complex.h>
+#include <stdlib.h>
 
 typedef double solution(const void *context, const double x[BH_AXES], double t);
 
-/* Each problem peaks at one of its probes and output times, unless its peak is given. */
-static void expect_accuracy(const char *name, const char *scenario, const char *const *settings, double accuracy,
-                            solution *exact, const void *context, double peak)
+/* Of the probes and the peak. Each problem peaks at one of its probes and output times, unless its peak is given. */
+static double true_error(const bh_result *result, solution *exact, const void *context, double peak)
 {
-    const char *all[16] = {TEXT("solver.accuracy=%g", accuracy)};
-    for (int i = 0; settings[i]; i++)
-        all[i + 1] = settings[i];
-    const bh_result *result = solved(scenario, all);
     const bh_scenario *s = result->problem.scenario;
     double worst = 0, hottest = -INFINITY;
     for (int probe = 0; probe < s->probes.count; probe++)
@@ -24,11 +22,21 @@ static void expect_accuracy(const char *name, const char *scenario, const char *
             worst = fmax(worst, fabs(result->probes.series[probe].temperature[i] - wanted));
             hottest = fmax(hottest, wanted);
         }
-    worst = fmax(worst, fabs(result->peak.temperature - (isnan(peak) ? hottest : peak)));
+    return fmax(worst, fabs(result->peak.temperature - (isnan(peak) ? hottest : peak)));
+}
+
+static void expect_accuracy(const char *name, const char *scenario, const char *const *settings, double accuracy,
+                            solution *exact, const void *context, double peak)
+{
+    const char *all[16] = {TEXT("solver.accuracy=%g", accuracy)};
+    for (int i = 0; settings[i]; i++)
+        all[i + 1] = settings[i];
+    const bh_result *result = solved(scenario, all);
+    double worst = true_error(result, exact, context, peak);
     print_message("| %s | %g | %.1e | %.1e | %d | %ld |\n", name, accuracy, result->accuracy.estimate, worst,
                   result->accuracy.refinements, result->unknowns);
     assert_null(result->accuracy.shortfall);
-    assert_below(result->accuracy.estimate, accuracy);
+    assert_below(worst, result->accuracy.estimate);
     assert_below(worst, accuracy);
 }
 
@@ -153,6 +161,41 @@ DEFINE_TEST(thermal_waves_reach_their_accuracy)
             TEXT("Thermal wave, lag %g s%s", lags[i], i == 3 ? ", compact4" : ""), scenario,
             SET(TEXT("materials.a.flux_lag=%g", lags[i]), i == 3 ? "grid.scheme=compact4" : "flux_law=gradient"),
             accuracies[i], wave_solution, &lags[i], NAN);
+
+    /* The front stays within 8 mm, so most of the nodes that this grid has beyond 10 mm are wasted. */
+    const char *const *wasteful = SET("materials.a.flux_lag=1.756", "solver.accuracy=0.05",
+                                      "grid.x={edges=[0,0.002,0.01,0.1]; intervals=[8,8,60];}");
+    const bh_result *fitted = solved(scenario, wasteful);
+    const bh_space_axis *axis = &bh_tissue(fitted->problem.system)->space->axes[0];
+    assert_below(true_error(fitted, wave_solution, &lags[1], NAN), fitted->accuracy.estimate);
+    assert_below(axis->count - bh_count_up_to(axis->nodes, axis->count, 0.01), 60);
+}
+
+/* The nodes of the fitted segments are laid out anew, and the gaps between them at the front are measured. */
+DEFINE_TEST(fitted_segments_have_the_wanted_spacing)
+{
+    enum { DEGREE = 40, HIGHEST = 12 };
+    double nodes[DEGREE + 1], factors[DEGREE];
+    for (int i = 0; i <= DEGREE; i++)
+        nodes[i] = (1 - cos(M_PI * i / DEGREE)) / 2;
+    bh_space_axis axis = {true, DEGREE + 1, nodes, 1, (double[]){0, 1}, (int[]){0, DEGREE}};
+    for (int front = 0; front < DEGREE; front++) {
+        bh_numbers edges, intervals;
+        double total = 0;
+        for (int i = 0; i < DEGREE; i++)
+            factors[i] = abs(i - front) < 3 ? 2.25 : 0.5;
+        bh_fit_segments(&arena, &axis, factors, HIGHEST, &edges, &intervals);
+        for (int s = 0; s < intervals.count; total += intervals.items[s++])
+            for (int k = 0; k < intervals.items[s]; k++) {
+                double half = (edges.items[s + 1] - edges.items[s]) / 2, angle = M_PI / intervals.items[s];
+                double gap = half * (cos(angle * k) - cos(angle * (k + 1)));
+                int i = bh_count_up_to(nodes, DEGREE, edges.items[s] + half * (1 - cos(angle * (k + 0.5)))) - 1;
+                if (factors[i] > 1)
+                    assert_below(gap, 1.5 * (nodes[i + 1] - nodes[i]) / factors[i]);
+            }
+        assert_true(edges.items[0] == 0 && edges.items[intervals.count] == 1);
+        assert_below(total, 1.5 * DEGREE);
+    }
 }
 
 /* A Gaussian of width s spreads to s^2 + 4 a t, in each of its dimensions. */
@@ -227,10 +270,13 @@ DEFINE_TEST(steady_problems_reach_their_accuracy)
 DEFINE_TEST(a_spent_budget_keeps_the_best_result)
 {
     const layer plain = {0.03, 0.5, 4e6, 2000};
-    const char *scenario = slab_scenario(&(slab){{&plain, 1, .top.level = 1e6}, 1e-3, 10});
+    const slab pulse = {{&plain, 1, .top.level = 1e6}, 1e-3, 10};
+    const char *scenario = slab_scenario(&pulse);
     const bh_result *few = solved(scenario, SET("solver.accuracy=1e-3", "solver.budget.refinements=2"));
     assert_contains(few->accuracy.shortfall, "raise solver.budget.refinements");
-    assert_true(few->accuracy.estimate > 1e-3 && few->accuracy.refinements == 2 && warns_of(few, "less accurate"));
+    assert_true(few->accuracy.refinements == 2 && warns_of(few, "less accurate"));
+    assert_below(1e-3, true_error(few, slab_solution, &pulse, NAN));
+    assert_below(true_error(few, slab_solution, &pulse, NAN), few->accuracy.estimate);
     const bh_result *small = solved(scenario, SET("solver.accuracy=1e-3", "solver.budget.unknowns=30"));
     assert_contains(small->accuracy.shortfall, "raise solver.budget.unknowns");
     assert_in_range(small->unknowns, 13, 30);
@@ -241,8 +287,15 @@ DEFINE_TEST(a_spent_budget_keeps_the_best_result)
 DEFINE_TEST(the_warning_fires_only_where_the_grid_fails)
 {
     const char *paper = "configs/pulsatile-vessel.cfg";
-    assert_true(warns_of(solved(paper, SET("solver.rtol=1e-3", "solver.atol=1e-3")),
-                         "along r in the block r = (0.001, 0.005) z = (0.005, 0.015)"));
+    const bh_result *ringing = solved(paper, SET("solver.rtol=1e-3", "solver.atol=1e-3", "solver.estimate=true"));
+    assert_true(warns_of(ringing, "along r in the block r = (0.001, 0.005) z = (0.005, 0.015)"));
+
+    /* The middle of the tumor keeps all of its 100 J/cm^3. The overshoot beyond that is reported, and is within the
+     * error. */
+    double overshoot = ringing->peak.temperature - (37 + 1e8 / (1050 * 3770));
+    assert_below(0.1, overshoot);
+    assert_below(overshoot, bh_error_of(&ringing->figures, &ringing->peak.temperature));
+
     assert_int_equal(solved(paper, SET("parameters.th=20", "parameters.tau=0", "solver.rtol=1e-3", "solver.atol=1e-3"))
                          ->problem.warnings->count,
                      0);
@@ -253,9 +306,12 @@ DEFINE_TEST(the_warning_fires_only_where_the_grid_fails)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {
-        TEST(layers_reach_their_accuracy),          TEST(thermal_waves_reach_their_accuracy),
-        TEST(spots_reach_their_accuracy),           TEST(steady_problems_reach_their_accuracy),
-        TEST(a_spent_budget_keeps_the_best_result), TEST(the_warning_fires_only_where_the_grid_fails)};
+    const struct CMUnitTest tests[] = {TEST(layers_reach_their_accuracy),
+                                       TEST(thermal_waves_reach_their_accuracy),
+                                       TEST(fitted_segments_have_the_wanted_spacing),
+                                       TEST(spots_reach_their_accuracy),
+                                       TEST(steady_problems_reach_their_accuracy),
+                                       TEST(a_spent_budget_keeps_the_best_result),
+                                       TEST(the_warning_fires_only_where_the_grid_fails)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

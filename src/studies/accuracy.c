@@ -2,38 +2,14 @@
  * from its difference to the one before. */
 #include "studies/accuracy.h"
 
-#include "base/vector.h"
 #include "observe/inherited_errors.h"
 #include "observe/listing.h"
 #include "output/stored_state.h"
 #include "output/tables.h"
-#include "studies/calibration.h"
 #include "studies/estimate.h"
-#include "studies/refine.h"
+#include "studies/rounds.h"
 
 #include <math.h>
-
-/* A Chebyshev segment is left alone if its tail is below this share of the worst tail and of the error. Point values
- * may be off by so many times the tail of such a segment, which no difference between rounds shows. */
-static const double QUIET_TAIL = 0.05, ERROR_PER_TAIL = 3;
-
-/* A grid with fronts is first fitted to tails that add up to the accuracy over its axes. The fit is repeated while a
- * tail is so many times that, but only so often, as that at a singular corner never falls. */
-static const double POOR_FIT = 3;
-enum { MOST_FITS = 3 };
-
-/* A further fit that adds fewer unknowns than this only moves nodes about, and is not worth a round. */
-static const double LEAST_GROWTH_OF_FIT = 1.25;
-
-/* The fitted grid is then refined evenly. Its tails fall threefold by this ratio, which leaves room for the factor of
- * safety and for the error of the steps. */
-static const double RATIO_AFTER_FIT = 1.75;
-
-/* A round that just misses is refined by what its error predicts, and by this factor more, lest it miss again. */
-static const double TOP_UP_MARGIN = 1.15;
-
-/* An input whose integral is off by less than this share is as good as the check of that. */
-static const double LEAST_MISFIT = 2e-4;
 
 /* What was not asked for is pursued while a round takes fewer unknowns x steps than this, and for so many rounds at
  * most. */
@@ -46,11 +22,6 @@ enum { STEPS_PER_STEADY_SOLVE = 10 };
 /* A round takes longer than its growth in unknowns suggests, by about this factor, since its steps get shorter too. */
 static const double SECONDS_MARGIN = 1.5;
 
-/* How much finer a round was than an earlier one, and how much the probes and the peak moved by that, in K. */
-typedef struct {
-    double ratio, gap;
-} stride;
-
 typedef struct {
     bh_reviewer base;
     const bh_node *origin;
@@ -61,40 +32,15 @@ typedef struct {
     bh_result *best, *next;
     bh_control waiting; /* for work that the progress does not show */
     bh_calibration steps;
-    bh_refinement plan;         /* that led to the last round */
-    const bh_result *companion; /* with which that round is compared, */
-    double topped_up;           /* and by how much a round between them was finer than that; 0 if there is none */
-    stride last, earlier;       /* from the companion, and to it */
-    double order;               /* that those two show */
-    int extra_rounds;           /* since all that was asked for first held */
-    bool met;                   /* all that was asked for holds in the best round */
+    bh_rounds rounds;
+    int extra_rounds; /* since all that was asked for first held */
+    bool met;         /* all that was asked for holds in the best round */
 } refiner;
 
 /* Since the first round began. The ranks take the same number, so that they decide alike. */
 static double elapsed(const refiner *r, const bh_result *result)
 {
     return bh_maximum(result->problem.scenario->team, bh_seconds() - r->started);
-}
-
-/* The next grid for fronts: fitted while the tails are far from their goal, and then refined evenly. A small step would
- * leave a difference that is mostly chance, so after one the companion stays. Returns whether it does. */
-static bool plan_for_fronts(const refiner *r, const bh_result *result, bh_refinement *plan)
-{
-    double goal = r->asked->accuracy / result->problem.scenario->dimensions;
-    bool was_fitted = r->plan.goal > 0;
-    plan->quiet = QUIET_TAIL * fmin(result->resolution.worst, r->asked->accuracy);
-    if (was_fitted || r->round == 0) {
-        bool fits = r->round < MOST_FITS && result->resolution.worst > POOR_FIT * goal && !result->resolution.missed;
-        plan->goal = fits ? goal : 0;
-        plan->ratio = fits || was_fitted ? RATIO_AFTER_FIT : BH_SPACING_RATIO;
-        return false;
-    }
-    double wanted = TOP_UP_MARGIN * pow(result->accuracy.estimate / r->asked->accuracy, 1 / r->order);
-    if (r->topped_up > 0 || wanted <= TOP_UP_MARGIN || wanted >= BH_SPACING_RATIO)
-        return false;
-    plan->ratio = wanted;
-    plan->neglected = r->plan.neglected;
-    return true;
 }
 
 /* A grid that is refused, as past a limit of size, leaves no next round. */
@@ -118,56 +64,6 @@ static bh_status prepare_next(refiner *r, const bh_result *result, bh_refinement
     if (status == BIOHEAT_OK)
         status = bh_prepare_on(arena, r->waiting.team, document, &r->next, error);
     return status == BIOHEAT_BAD_INPUT ? BIOHEAT_OK : status;
-}
-
-static double intervals_of(const bh_space *space, int axis)
-{
-    return space->cells ? space->cells->whole_shape[axis] : space->axes[axis].count - 1;
-}
-
-/* The least by which the spacing shrank along any axis since the companion. Even nodes are refined throughout, and
- * Chebyshev nodes where it matters. */
-static double spacing_ratio(const refiner *r, const bh_result *fine)
-{
-    const bh_space *after = bh_tissue(fine->problem.system)->space,
-                   *before = bh_tissue(r->companion->problem.system)->space;
-    double least = INFINITY, planned = r->plan.ratio * fmax(r->topped_up, 1);
-    for (int axis = 0; axis < BH_AXES; axis++)
-        if (after->axes[axis].active)
-            least = fmin(least,
-                         after->axes[axis].spectral ? planned : intervals_of(after, axis) / intervals_of(before, axis));
-    return isinf(least) ? BH_SPACING_RATIO : least;
-}
-
-/* The last two gaps show the order of convergence. It is trusted between 1 and 2, since a gap may be small by chance;
- * for that reason the last gap also counts as no less than twice that order allows, unless the tails show a fine grid.
- */
-static bh_status estimate_errors(refiner *r, bh_result *result, bh_error *error)
-{
-    const bh_resolution *resolution = &result->resolution;
-    double gap = bh_gap_between(result, r->companion), ratio = spacing_ratio(r, result);
-    double highest = bh_has_cut_cells(result) ? 1 : 2, least_gap = INFINITY;
-    r->order = 1;
-    if (isfinite(r->earlier.gap)) {
-        r->order = fmin(fmax(log(r->earlier.gap / gap) / log(r->earlier.ratio), 1), highest);
-        least_gap = r->earlier.gap * pow(r->earlier.ratio, -2 * highest);
-    }
-    double by_chance = fmax(fmin(least_gap, ERROR_PER_TAIL * resolution->worst) - gap, 0);
-    double misfit = resolution->misfit > LEAST_MISFIT ? resolution->misfit * resolution->change : 0;
-    bh_figures figures;
-    double weight = bh_extrapolation_weight(pow(ratio, -r->order));
-    BH_TRY(bh_compare_figures(result, (bh_companion){r->companion, weight}, &figures, error));
-    bh_add_step_errors(&r->steps, &figures);
-    bh_settle_errors(result, figures, by_chance + misfit + ERROR_PER_TAIL * r->plan.neglected);
-    r->last = (stride){r->plan.goal > 0 ? fmax(r->plan.leap, BH_SPACING_RATIO) : ratio, gap};
-
-    /* The stations of a march are the user's, and stay as they are, so the rounds say nothing about what lies between
-     * them. */
-    for (const bh_figure *f = figures.items; f < figures.items + figures.count; f++)
-        if (result->problem.system->clock.stop_count > 0 && (f->kind == BH_VOLUME_FIGURE || f->kind == BH_REACH))
-            bh_fill(f->count, NAN, f->errors);
-    result->accuracy.estimate = resolution->missed ? INFINITY : bh_largest_point_error(&figures);
-    return BIOHEAT_OK;
 }
 
 /* The first figure other than a probe or the peak that misses its target, of those that must be met or of all; NULL if
@@ -300,12 +196,6 @@ static bh_status keep_last_round(refiner *r, const bh_folder *folder, bh_result 
     return bh_write_series(folder, &(bh_tables){&r->best->problem, &r->best->probes, &r->best->history}, error);
 }
 
-/* The unknowns of the prepared round over those of this one. */
-static double growth_of(const refiner *r, const bh_result *result)
-{
-    return r->next ? (double)r->next->unknowns / (double)result->unknowns : INFINITY;
-}
-
 static bool is_too_large(const refiner *r)
 {
     return !r->next || r->next->unknowns > r->asked->budget.unknowns;
@@ -313,20 +203,10 @@ static bool is_too_large(const refiner *r)
 
 static bool is_affordable(const refiner *r, const bh_result *result, double round_seconds)
 {
-    return !is_too_large(r) &&
-           result->seconds + SECONDS_MARGIN * growth_of(r, result) * round_seconds <= r->asked->budget.seconds;
-}
-
-/* Successive fits may differ little from each other, so they count as one stride. */
-static void adopt_plan(refiner *r, const bh_result *result, const bh_refinement *plan, bool tops_up)
-{
-    bool joins = r->plan.goal > 0 && isfinite(r->earlier.gap);
-    r->topped_up = tops_up ? r->last.ratio : 0;
-    r->plan = *plan;
-    if (tops_up)
-        return;
-    r->companion = result;
-    r->earlier = joins ? (stride){r->earlier.ratio * r->last.ratio, r->earlier.gap + r->last.gap} : r->last;
+    if (is_too_large(r))
+        return false;
+    double growth = (double)r->next->unknowns / (double)result->unknowns;
+    return result->seconds + SECONDS_MARGIN * growth * round_seconds <= r->asked->budget.seconds;
 }
 
 /* Prepares the next round within the budget, or gives up. Where a bold plan is too dear, the usual step is tried. */
@@ -335,17 +215,10 @@ static bh_status go_on(refiner *r, bh_result *result, double round_seconds, bh_e
     const bh_scenario *scenario = result->problem.scenario;
     if (r->round == 0 && scenario->analysis != BH_STEADY && scenario->solver.integrator != BH_THETA)
         BH_TRY(bh_calibrate(r->arenas[2], r->origin, result, &r->waiting, &r->steps, error));
-    else if (r->plan.goal == 0)
+    else if (r->rounds.plan.goal == 0) /* a fitted round and the next share their steps */
         bh_tighten(&r->steps, result);
-    double quiet = QUIET_TAIL * fmin(result->resolution.worst, fmax(r->asked->accuracy, r->last.gap));
-    const bh_refinement usual = {quiet, r->round == 0, BH_SPACING_RATIO};
-    bh_refinement plan = usual;
-    bool tops_up = bh_follows_fronts(result) && plan_for_fronts(r, result, &plan);
+    bh_refinement plan = bh_best_plan(&r->rounds, result), usual = bh_usual_plan(&r->rounds, result);
     BH_TRY(prepare_next(r, result, &plan, error));
-    if (r->plan.goal > 0 && plan.goal > 0 && growth_of(r, result) < LEAST_GROWTH_OF_FIT) {
-        plan = (bh_refinement){plan.quiet, .ratio = RATIO_AFTER_FIT};
-        BH_TRY(prepare_next(r, result, &plan, error));
-    }
     if (plan.ratio > usual.ratio && !is_affordable(r, result, round_seconds)) {
         plan = usual;
         BH_TRY(prepare_next(r, result, &plan, error));
@@ -356,7 +229,7 @@ static bh_status go_on(refiner *r, bh_result *result, double round_seconds, bh_e
         return too_large ? give_up(r, result, "unknowns", "a finer grid would be too large", error)
                          : give_up(r, result, "seconds", "another round would take too long", error);
     }
-    adopt_plan(r, result, &plan, tops_up);
+    bh_adopt_plan(&r->rounds, result, &plan);
     return BIOHEAT_OK;
 }
 
@@ -391,7 +264,7 @@ static bh_status review(bh_reviewer *base, bh_result *result, bool *wanted, bh_e
     if (result->ending.interrupted)
         return BIOHEAT_OK;
     if (r->best)
-        BH_TRY(estimate_errors(r, result, error));
+        BH_TRY(bh_estimate_round(&r->rounds, &r->steps, result, error));
     BH_TRY(decide(r, result, round_seconds, error));
     *wanted = !r->next;
     if (*wanted)
@@ -410,7 +283,7 @@ static bh_status solve_accurately(bh_arena *arena, const bh_node *document, bh_r
                  {bh_arena_within(arena), bh_arena_within(arena), bh_arena_within(arena)},
                  .next = first,
                  .steps.factor = 1,
-                 .last.gap = INFINITY};
+                 .rounds.last.gap = INFINITY};
     BH_TRY(bh_arena_status(arena, error));
     for (; r.next; r.round++) {
         /* The number of rounds is not known, so each fills a third of what is left of the progress. */

@@ -12,6 +12,7 @@ typedef struct {
     /* Along an axis with fronts, the spacing shrinks by `ratio` wherever it is not quiet. With a `goal` above 0 it is
      * instead fitted, finer here and coarser there, to give that tail everywhere. */
     double ratio, goal;
+    bool tops_up; /* the step is too small to measure an error by */
 
     double neglected; /* the largest tail of what was not refined in full */
     double leap;      /* the most by which the spacing shrank along an axis with fronts; 0 without one */
