@@ -24,7 +24,8 @@ class Octave(ProgramTest):
         found = self.printed("drive.m")
         summary = json.loads((self.folder / "ball/summary.json").read_text())
         hottest = nibabel.load(self.folder / "ball/maps/max_temperature.nii.gz").get_fdata().max()
-        assert_allclose(found["peak"], [part["peak"]["temperature"] for part in (summary, summary["errors"])], atol=1e-3)
+        peak = [part["peak"]["temperature"] for part in (summary, summary["errors"])]
+        assert_allclose(found["peak"], peak, atol=1e-3)
         assert_allclose(found["probe"], [summary["probes"]["focus"]["temperature"][-1], 60], atol=1e-3)
 
         # The focus is off center on each axis, and is hottest when the heating that the script has set ends.
