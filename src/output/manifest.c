@@ -12,7 +12,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-const char *const bh_seals[] = {"summary.json", "study.csv", "sweep.csv", "fit.json", "compare.csv", NULL};
+const char *const bh_seals[] = {"summary.json", "study.csv",   "sweep.csv", "sample.json",
+                                "fit.json",     "compare.csv", NULL};
 
 bool bh_is_seal(const char *name)
 {
