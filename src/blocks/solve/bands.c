@@ -49,7 +49,7 @@ static void find_envelope(bh_bands *bands, const bh_axis *line, bool with_flow)
 
 bh_status bh_bands_create(bh_arena *arena, const bh_layering *layering, bh_bands *bands, bh_error *error)
 {
-    const bh_axis *line = &layering->model->grid->axes[layering->depth];
+    const bh_axis *line = &layering->axes[layering->depth];
     int n = line->count;
     *bands = (bh_bands){.size = n,
                         .first = BH_NEW(arena, int, n),
@@ -75,10 +75,13 @@ static layer_means average_layer(const bh_layering *layering, int segment, doubl
     const bh_model *model = layering->model;
     layer_means sum = {0};
     double volume = 0;
+    bh_block_box layer = layering->box;
+    layer.first[layering->depth] += segment;
+    layer.end[layering->depth] = layer.first[layering->depth] + 1;
     for (const bh_part *part = model->parts; part < model->parts + model->grid->block_count; part++)
-        volume += part->block->index[layering->depth] == segment ? part->block->volume : 0;
+        volume += bh_box_holds(&layer, part->block) ? part->block->volume : 0;
     for (const bh_part *part = model->parts; part < model->parts + model->grid->block_count; part++) {
-        if (part->block->index[layering->depth] != segment)
+        if (!bh_box_holds(&layer, part->block))
             continue;
         const bh_properties *p = &part->tangent.properties;
         bh_lag_factors lag = bh_lag_factors_at(part, shift);
@@ -96,7 +99,7 @@ static layer_means average_layer(const bh_layering *layering, int segment, doubl
 
 static void add_layer(bh_bands *bands, const bh_layering *layering, int s, double shift)
 {
-    const bh_axis *line = &layering->model->grid->axes[layering->depth];
+    const bh_axis *line = &layering->axes[layering->depth];
     const bh_segment *segment = &line->segments[s];
     layer_means means = average_layer(layering, s, shift);
     int origin = line->first_node[s];
@@ -124,10 +127,10 @@ static void add_layer(bh_bands *bands, const bh_layering *layering, int s, doubl
 
 static void add_faces(bh_bands *bands, const bh_layering *layering)
 {
-    const bh_axis *line = &layering->model->grid->axes[layering->depth];
+    const bh_axis *line = &layering->axes[layering->depth];
     for (int side = 0; side < 2; side++) {
         int row = side * (line->count - 1);
-        bh_mean_face face = bh_mean_face_of(layering->model, (bh_face){layering->depth, side});
+        bh_mean_face face = bh_mean_face_of(layering, (bh_face){layering->depth, side});
         double *diagonal = &bands->values[layering->depth][bh_band_index(bands, row, row)];
         if (face.dirichlet) {
             for (int axis = 0; axis < BH_AXES; axis++)
@@ -143,7 +146,7 @@ void bh_bands_assemble(bh_bands *bands, const bh_layering *layering, double shif
 {
     for (int axis = 0; axis < BH_AXES; axis++)
         bh_fill((int)bands->offsets[bands->size], 0, bands->values[axis]);
-    for (int s = 0; s < layering->model->grid->axes[layering->depth].segment_count; s++)
+    for (int s = 0; s < layering->axes[layering->depth].segment_count; s++)
         add_layer(bands, layering, s, shift);
     add_faces(bands, layering);
 }

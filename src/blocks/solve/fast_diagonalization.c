@@ -14,12 +14,10 @@ enum { MODE_GROUPS = 4, LEAST_GROUP_MODES = 64 };
 /* Added to each pivot, this leaves any real one as it is, and lets an empty row give zero. */
 static const double PIVOT_GUARD = 1e-280;
 
-bh_status bh_diagonalization_create(bh_arena *arena, const bh_model *model, bool with_flow,
-                                    bh_diagonalization *diagonalization, bh_error *error)
+bh_status bh_diagonalization_create(bh_arena *arena, const bh_layering *layering, bh_diagonalization *diagonalization,
+                                    bh_error *error)
 {
-    *diagonalization = (bh_diagonalization){0};
-    const bh_layering *layering = &diagonalization->layering;
-    BH_TRY(bh_layering_create(arena, model, with_flow, &diagonalization->layering, error));
+    *diagonalization = (bh_diagonalization){.layering = *layering};
     BH_TRY(bh_bands_create(arena, layering, &diagonalization->bands, error));
     int n = diagonalization->bands.size;
     diagonalization->shape[layering->depth] = n;
@@ -31,8 +29,8 @@ bh_status bh_diagonalization_create(bh_arena *arena, const bh_model *model, bool
     }
     diagonalization->factors =
         BH_NEW(arena, double, diagonalization->bands.offsets[n] * (bh_size(diagonalization->shape) / n));
-    diagonalization->work[0] = BH_NEW(arena, double, model->grid->count);
-    diagonalization->work[1] = BH_NEW(arena, double, model->grid->count);
+    diagonalization->work[0] = BH_NEW(arena, double, bh_size(layering->shape));
+    diagonalization->work[1] = BH_NEW(arena, double, bh_size(layering->shape));
     return bh_arena_status(arena, error);
 }
 
@@ -183,10 +181,10 @@ void bh_diagonalization_factor(bh_diagonalization *diagonalization, double shift
 
 void bh_diagonalization_solve(bh_diagonalization *diagonalization, const double *b, double *x)
 {
-    const bh_grid *grid = diagonalization->layering.model->grid;
-    int shape[BH_AXES] = {grid->shape[0], grid->shape[1], grid->shape[2]};
+    const int *nodes = diagonalization->layering.shape;
+    int shape[BH_AXES] = {nodes[0], nodes[1], nodes[2]};
     if (bh_size(diagonalization->shape) == 0) {
-        bh_fill(grid->count, 0, x);
+        bh_fill(bh_size(nodes), 0, x);
         return;
     }
     int axes[2] = {0}; /* the lateral ones that have more than one node */
@@ -203,11 +201,11 @@ void bh_diagonalization_solve(bh_diagonalization *diagonalization, const double 
         shape[axes[k]] = diagonalization->shape[axes[k]];
     }
     if (count == 0)
-        bh_copy(grid->count, b, x);
+        bh_copy(bh_size(nodes), b, x);
     for_all_groups(diagonalization, substitute_groups, &(substitution){diagonalization, stages[count]});
     for (int k = count - 1; k >= 0; k--) {
         bh_apply(&diagonalization->laterals[axes[k]].from_modes, axes[k], shape, 1, stages[k + 1], BH_OVERWRITE,
                  stages[k]);
-        shape[axes[k]] = grid->shape[axes[k]];
+        shape[axes[k]] = nodes[axes[k]];
     }
 }

@@ -9,15 +9,17 @@
 #include <math.h>
 
 /* Adds the conditions on the two faces. The stiffness is per unit of conductivity, so a heat transfer coefficient is
- * divided by the mean conductivity of the domain. */
+ * divided by the mean conductivity of the box. */
 static void add_faces(const bh_layering *layering, int axis, const int *places, double *stiffness)
 {
     const bh_model *model = layering->model;
-    const bh_axis *line = &model->grid->axes[axis];
+    const bh_axis *line = &layering->axes[axis];
     size_t n = (size_t)line->count;
     double volume = 0;
     double conductivity_integral = 0;
     for (const bh_part *part = model->parts; part < model->parts + model->grid->block_count; part++) {
+        if (!bh_box_holds(&layering->box, part->block))
+            continue;
         conductivity_integral +=
             part->block->volume * bh_block_mean(part, &part->tangent.properties.conductivity[axis]);
         volume += part->block->volume;
@@ -38,7 +40,7 @@ static void add_faces(const bh_layering *layering, int axis, const int *places, 
 /* Dense mass and stiffness of the whole axis, with rows and columns in the order of `places`. */
 static void assemble_axis(const bh_layering *layering, int axis, const int *places, double *mass, double *stiffness)
 {
-    const bh_axis *line = &layering->model->grid->axes[axis];
+    const bh_axis *line = &layering->axes[axis];
     size_t n = (size_t)line->count;
     for (int s = 0; s < line->segment_count; s++) {
         const bh_segment *segment = &line->segments[s];
@@ -108,6 +110,7 @@ static bh_status diagonalize(bh_arena *scratch, const bh_layering *layering, int
     bh_dense_product(d, a, d, 1, of_differential, folded, false, of_algebraic);
     bh_dense_product(a, d, d, 1, slaved, eigen.vectors, false, to_algebraic);
 
+    bh_copy(a * a, kaa_inverse, lateral->constrained);
     for (int mode = 0; mode < d; mode++) {
         lateral->values[mode] = fmax(eigen.values[mode], 0); /* conduction has no growing modes */
         for (int node = 0; node < n; node++) {
@@ -124,7 +127,7 @@ static bh_status diagonalize(bh_arena *scratch, const bh_layering *layering, int
 bh_status bh_lateral_create(bh_arena *arena, const bh_layering *layering, int axis, bh_lateral *lateral,
                             bh_error *error)
 {
-    int n = layering->model->grid->shape[axis];
+    int n = layering->shape[axis];
     int modes = 0;
     for (int node = 0; node < n; node++)
         if (!layering->algebraic[axis][node])
@@ -132,7 +135,8 @@ bh_status bh_lateral_create(bh_arena *arena, const bh_layering *layering, int ax
     int *places = BH_NEW(arena, int, n); /* of each node, with the differential ones first */
     *lateral = (bh_lateral){.to_modes = bh_matrix_create(arena, modes, n, n),
                             .from_modes = bh_matrix_create(arena, n, modes, modes),
-                            .values = BH_NEW(arena, double, n)};
+                            .values = BH_NEW(arena, double, n),
+                            .constrained = BH_NEW(arena, double, (n - modes) * (n - modes))};
     BH_TRY(bh_arena_status(arena, error));
     for (int node = 0, differential = 0, algebraic = modes; node < n; node++)
         places[node] = layering->algebraic[axis][node] ? algebraic++ : differential++;

@@ -22,14 +22,39 @@ double bh_block_mean(const bh_part *part, const bh_coefficient *coefficient)
                               : coefficient->constant;
 }
 
-bh_mean_face bh_mean_face_of(const bh_model *model, bh_face face)
+bh_block_box bh_whole_box(const bh_grid *grid)
 {
+    return (bh_block_box){
+        .end = {grid->axes[0].segment_count, grid->axes[1].segment_count, grid->axes[2].segment_count}};
+}
+
+bool bh_box_holds(const bh_block_box *box, const bh_block *block)
+{
+    for (int axis = 0; axis < BH_AXES; axis++)
+        if (block->index[axis] < box->first[axis] || block->index[axis] >= box->end[axis])
+            return false;
+    return true;
+}
+
+int bh_layering_node(const bh_layering *layering, const int at[BH_AXES])
+{
+    const int *shape = layering->model->grid->shape;
+    return bh_flatten(shape, at) + bh_flatten(shape, layering->origin);
+}
+
+bh_mean_face bh_mean_face_of(const bh_layering *layering, bh_face face)
+{
+    const bh_model *model = layering->model;
+    const bh_block_box *box = &layering->box;
+    if (face.side ? box->end[face.axis] < model->grid->axes[face.axis].segment_count : box->first[face.axis] > 0)
+        return (bh_mean_face){.dirichlet = true};
     double area = 0;
     double dirichlet_area = 0;
     double transfer = 0;
     double length = bh_axis_end(model->scenario, face.axis, 1) - bh_axis_end(model->scenario, face.axis, 0);
     for (const bh_patch *patch = model->patches; patch < model->patches + model->patch_count; patch++) {
-        if (!patch->outer || patch->face.axis != face.axis || patch->face.side != face.side)
+        if (!patch->outer || patch->face.axis != face.axis || patch->face.side != face.side ||
+            !bh_box_holds(box, patch->part->block))
             continue;
         double conductivity = bh_block_mean(patch->part, &patch->part->tangent.properties.conductivity[face.axis]);
         double film = DIRICHLET_BIOT * conductivity / length;
@@ -44,13 +69,17 @@ bh_mean_face bh_mean_face_of(const bh_model *model, bh_face face)
     return (bh_mean_face){.dirichlet = dirichlet_area > area / 2, .transfer = area > 0 ? transfer / area : 0};
 }
 
-/* The first block of the layer speaks for all. */
-bool bh_layer_keeps_end(const bh_layering *layering, int axis, int segment, int side)
+const bh_part *bh_layer_part(const bh_layering *layering, int axis, int segment)
 {
     const bh_grid *grid = layering->model->grid;
-    int index[BH_AXES] = {0};
-    index[axis] = segment;
-    const bh_part *part = &layering->model->parts[bh_grid_block(grid, index) - grid->blocks];
+    bh_block_box box = layering->box;
+    box.first[axis] += segment;
+    return &layering->model->parts[bh_grid_block(grid, box.first) - grid->blocks];
+}
+
+bool bh_layer_keeps_end(const bh_layering *layering, int axis, int segment, int side)
+{
+    const bh_part *part = bh_layer_part(layering, axis, segment);
     return part->keeps_end[axis][side] &&
            (part->keeps_end[axis][!side] || (layering->with_flow && axis == layering->depth));
 }
@@ -95,7 +124,7 @@ static int choose_depth(const bh_model *model, bool with_flow)
 /* A node between segments is algebraic if neither of them keeps its equation there. */
 static void mark_algebraic(bh_layering *layering, int axis)
 {
-    const bh_axis *line = &layering->model->grid->axes[axis];
+    const bh_axis *line = &layering->axes[axis];
     if (!line->active)
         return;
     for (int edge = 0; edge <= line->segment_count; edge++) {
@@ -106,15 +135,38 @@ static void mark_algebraic(bh_layering *layering, int axis)
     }
 }
 
-bh_status bh_layering_create(bh_arena *arena, const bh_model *model, bool with_flow, bh_layering *layering,
-                             bh_error *error)
+static bh_status cut_axis(bh_arena *arena, bh_layering *layering, int axis, bh_error *error)
 {
-    *layering = (bh_layering){.model = model, .depth = choose_depth(model, with_flow), .with_flow = with_flow};
+    const bh_axis *whole = &layering->model->grid->axes[axis];
+    int first = layering->box.first[axis], segments = layering->box.end[axis] - first;
+    int origin = layering->origin[axis] = whole->first_node[first];
+    int count = layering->shape[axis] = whole->active ? whole->first_node[first + segments] - origin + 1 : 1;
+    bh_axis *line = &layering->axes[axis];
+    *line = (bh_axis){.active = whole->active,
+                      .segment_count = segments,
+                      .segments = whole->segments + first,
+                      .edges = whole->edges + first,
+                      .first_node = BH_NEW(arena, int, segments + 1),
+                      .count = count,
+                      .nodes = whole->nodes + origin};
+    layering->algebraic[axis] = BH_NEW(arena, bool, count);
+    BH_TRY(bh_arena_status(arena, error));
+    for (int edge = 0; edge <= segments; edge++)
+        line->first_node[edge] = whole->first_node[first + edge] - origin;
+    return BIOHEAT_OK;
+}
+
+bh_status bh_layering_create(bh_arena *arena, const bh_model *model, bh_block_box box, int depth, bool with_flow,
+                             bh_layering *layering, bh_error *error)
+{
+    *layering = (bh_layering){.model = model,
+                              .box = box,
+                              .depth = depth < 0 ? choose_depth(model, with_flow) : depth,
+                              .with_flow = with_flow};
     for (int axis = 0; axis < BH_AXES; axis++) {
-        layering->algebraic[axis] = BH_NEW(arena, bool, model->grid->shape[axis]);
-        BH_TRY(bh_arena_status(arena, error));
+        BH_TRY(cut_axis(arena, layering, axis, error));
         for (int side = 0; side < 2; side++)
-            layering->faces[axis][side] = bh_mean_face_of(model, (bh_face){axis, side});
+            layering->faces[axis][side] = bh_mean_face_of(layering, (bh_face){axis, side});
         mark_algebraic(layering, axis);
     }
     return BIOHEAT_OK;
