@@ -5,6 +5,7 @@
 #include "base/vector.h"
 
 #include <stdlib.h>
+#include <sundials/sundials_logger.h>
 
 /* A serial vector that holds this rank's part, and knows with whom to share its sums. */
 typedef struct {
@@ -62,7 +63,7 @@ static int linear_combination(int count, double *factors, N_Vector *x, N_Vector 
 {
     /* So many terms are summed in one pass over memory; any more take a pass each. */
     enum { AT_ONCE = 16 };
-    const double *arrays[AT_ONCE];
+    const double *arrays[AT_ONCE] = {NULL};
     int fused = bh_min(count, AT_ONCE);
     for (int k = 0; k < fused; k++)
         arrays[k] = bh_data(x[k]);
@@ -107,10 +108,32 @@ static void free_vector(void *vector)
     N_VDestroy(vector);
 }
 
-SUNContext bh_sundials_context(bh_arena *arena)
+#if SUNDIALS_VERSION_MAJOR >= 7
+/* The packages print through the context: errors by its handlers, and warnings by its logger. */
+static SUNContext create_context(void)
 {
     SUNContext context = NULL;
-    return bh_adopt(arena, SUNContext_Create(NULL, &context) == 0 ? context : NULL, free_context);
+    if (SUNContext_Create(SUN_COMM_NULL, &context) != 0)
+        return NULL;
+    SUNLogger logger = NULL;
+    SUNContext_ClearErrHandlers(context);
+    if (SUNContext_GetLogger(context, &logger) == 0 && logger) {
+        SUNLogger_SetErrorFilename(logger, "/dev/null");
+        SUNLogger_SetWarningFilename(logger, "/dev/null");
+    }
+    return context;
+}
+#else
+static SUNContext create_context(void)
+{
+    SUNContext context = NULL;
+    return SUNContext_Create(NULL, &context) == 0 ? context : NULL;
+}
+#endif
+
+SUNContext bh_sundials_context(bh_arena *arena)
+{
+    return bh_adopt(arena, create_context(), free_context);
 }
 
 N_Vector bh_nvector(bh_arena *arena, SUNContext context, const bh_communicator *communicator, int size)
