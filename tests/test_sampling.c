@@ -178,8 +178,6 @@ DEFINE_TEST(settings_that_cannot_be_meant_are_warned_of)
          "does not go on"}};
     for (int i = 0; i < BH_LENGTH(cases); i++)
         assert_true(warns_of(solved(slab, SET(cases[i][0])), cases[i][1]));
-    assert_true(
-        warns_of(prepared("configs/pulsatile-vessel.cfg", SET("regions.vessel.flow.pulsation=2")), "runs backwards"));
 }
 
 int main(void)

@@ -59,8 +59,9 @@ static void check_newton_operator(const char *scenario, const char *const *setti
     for (int side = 0; side < 2; side++) {
         bh_combine(n, 1, y, side ? nudge : -nudge, x, moved);
         bh_combine(n, 1, rate, shift * (side ? nudge : -nudge), x, moved_rate);
-        assert_int_equal(bh_system_residual(system, &(bh_state){5.5, moved, moved_rate}, sides[side], &error),
-                         BIOHEAT_OK);
+        assert_int_equal(
+            bh_system_residual(system, &(bh_state){5.5, moved, moved_rate, .averaged = true}, sides[side], &error),
+            BIOHEAT_OK);
     }
     bh_combine(n, 0.5 / nudge, sides[1], -0.5 / nudge, sides[0], b);
     assert_int_equal(bh_system_linearize(system, &(bh_state){5.5, y, rate}, &error), BIOHEAT_OK);
@@ -83,10 +84,14 @@ DEFINE_TEST(the_newton_operator_is_the_derivative_of_the_residual)
                                   SET(COARSE_SKIN, "grid.z.intervals=6", schemes[k], methods[m]));
             check_newton_operator(PULSATILE,
                                   SET(COARSE_VESSEL, schemes[k], methods[m], "regions.vessel.flow.pulsation=0"));
+            if (m != 1) /* `blocks` only approximates the mean of a reversing flow */
+                check_newton_operator(PULSATILE,
+                                      SET(COARSE_VESSEL, schemes[k], methods[m], "regions.vessel.flow.pulsation=3"));
             check_newton_operator(PULSATILE,
                                   SET(COARSE_VESSEL, schemes[k], methods[m], "regions.vessel.flow.pulsation=0",
                                       "flux_law=lagged", "regions.vessel.flow.mean_velocity=-0.01"));
         }
+    check_newton_operator(PULSATILE, SET(COARSE_VESSEL));
 }
 
 /* A row is algebraic if and only if no rate changes it. */

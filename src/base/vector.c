@@ -192,12 +192,22 @@ double bh_weighted_squares(int n, const double *x, const double *weights)
     return bh_parallel(squares, &(operands){.x = x, .y = weights}, n, 1);
 }
 
+/* Many lanes keep the comparisons from waiting for each other. */
 BH_KERNEL static double largest_multiple(int n, double sign, const double *x)
 {
-    double largest = -INFINITY;
-#pragma omp simd reduction(max : largest)
-    for (int i = 0; i < n; i++)
+    double lanes[LANES], largest = -INFINITY;
+    int i = 0;
+    for (int k = 0; k < LANES; k++)
+        lanes[k] = largest;
+    for (; i + LANES <= n; i += LANES)
+#pragma omp simd
+        for (int k = 0; k < LANES; k++)
+            lanes[k] = sign * x[i + k] > lanes[k] ? sign * x[i + k] : lanes[k];
+    for (; i < n; i++)
         largest = sign * x[i] > largest ? sign * x[i] : largest;
+#pragma omp simd reduction(max : largest)
+    for (int k = 0; k < LANES; k++)
+        largest = lanes[k] > largest ? lanes[k] : largest;
     return largest;
 }
 

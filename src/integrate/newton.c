@@ -18,6 +18,9 @@ enum { MOST_MODIFIED_ITERATIONS = 7, MOST_DAMPED_ITERATIONS = 80, MOST_HALVINGS 
 /* The largest mismatch at which a factorization is reused. It admits shifts within a factor of 1.86. */
 static const double WORST_MISMATCH = 0.3;
 
+/* A solver that follows the shift is expected to leave this share of the mismatch. Any more shows up as drift. */
+static const double FOLLOWED_MISMATCH = 0.3;
+
 /* A factorization that costs at most this many solves is not worth an extra iteration, so it is reused only if the
  * shifts agree but for rounding. */
 static const double CHEAP_FACTORIZATION = 3;
@@ -182,14 +185,17 @@ void bh_solve_for_unknowns(bh_linear *solver, int slot, double shift, const doub
 /* Turns the residual into a step; returns the factor that the step is to be taken with. With a wrong shift, stiff
  * components need the factor 1 and the others factored / shift, so it takes their harmonic mean. Algebraic rows are
  * scaled beforehand, to come out exact. `left` gets the error that the linear solver leaves. */
-static double solve_step(bh_newton *newton, const bh_equation *equation, int slot, double *residual, double *left)
+static double solve_step(bh_newton *newton, const bh_equation *equation, const bh_state *state, int slot,
+                         double *residual, double *left)
 {
-    double factored = newton->kept[slot].shift;
+    double factored = newton->solver->follows_shift ? equation->shift : newton->kept[slot].shift;
     double scale = equation->shift == factored ? 1 : 2 * factored / (factored + equation->shift);
     if (scale != 1)
         for (int i = 0; i < newton->algebraic_count; i++)
             residual[newton->algebraic[i]] /= scale;
-    bh_linear_goal goal = {.weights = equation->weights, .wanted = LINEAR_SHARE * equation->tolerance};
+    bh_linear_goal goal = {.weights = equation->weights,
+                           .wanted = LINEAR_SHARE * equation->tolerance,
+                           .t = state->averaged ? NULL : &state->t};
     newton->solver->iterations = 0;
     bh_solve_for_unknowns(newton->solver, slot, factored, newton->gains, residual, &goal);
     newton->statistics->linear_iterations += newton->solver->iterations;
@@ -255,11 +261,12 @@ static bh_status iterate(bh_newton *newton, bh_equation *equation, bool afresh, 
             BH_TRY(afresh ? factor(newton, &state, equation->shift, &slot, error)
                           : choose_slot(newton, &state, equation->shift, &slot, error));
             shift_mismatch = mismatch(equation->shift, newton->kept[slot].shift);
+            shift_mismatch *= newton->solver->follows_shift ? FOLLOWED_MISMATCH : 1;
             bool is_exact = shift_mismatch == 0 && !system->structure->varying;
             *was_fresh = is_exact || newton->statistics->factorizations > factorizations;
         }
         double left;
-        double scale = solve_step(newton, equation, slot, newton->step, &left);
+        double scale = solve_step(newton, equation, &state, slot, newton->step, &left);
         double norm = fabs(scale) * bh_rms_norm(system->communicator, n, newton->step, equation->weights);
         bh_combine(n, 1, correction, scale, newton->step, correction);
 
@@ -311,7 +318,7 @@ static bh_status damp(bh_newton *newton, bh_equation *equation, int slot, double
             continue;
         }
         double left;
-        solve_step(newton, equation, slot, next, &left);
+        solve_step(newton, equation, &state, slot, next, &left);
         double next_norm = bh_rms_norm(newton->system->communicator, n, next, equation->weights);
         if (next_norm <= (1 - SUFFICIENT_DECREASE * damping) * norm) {
             bh_copy(n, trial, correction);
@@ -339,7 +346,7 @@ bh_status bh_newton_damped(bh_newton *newton, bh_equation *equation, double *cor
         if (iteration == 0 || system->structure->varying)
             BH_TRY(factor(newton, &state, equation->shift, &slot, error));
         double left;
-        solve_step(newton, equation, slot, newton->step, &left);
+        solve_step(newton, equation, &state, slot, newton->step, &left);
         double norm = bh_rms_norm(system->communicator, n, newton->step, equation->weights);
         if (!isfinite(norm + left))
             break;

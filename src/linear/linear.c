@@ -76,6 +76,7 @@ void bh_linear_solve(bh_linear *solver, int slot, double shift, double *b, bh_li
     if (system->size > system->core)
         system->ops->condense(system, shift, b);
     lift_dirichlet(solver, shift, b, goal);
+    goal->shift = shift;
     solver->solve(solver, slot, b, goal);
     for (int i = 0; i < structure->dirichlet_count; i++)
         b[structure->dirichlet[i]] = solver->given[structure->dirichlet[i]];

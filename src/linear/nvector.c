@@ -93,9 +93,19 @@ static N_Vector share(N_Vector vector, const bh_communicator *communicator)
     return vector;
 }
 
+/* Its entries start on a cache line, so that no load of a whole vector straddles two. The vector frees them. */
 static N_Vector clone_vector(N_Vector original)
 {
-    return share(N_VClone_Serial(original), communicator_of(original));
+    enum { LINE = 64 };
+    N_Vector clone = N_VCloneEmpty_Serial(original);
+    double *data = clone ? aligned_alloc(LINE, (length(original) * sizeof(double) / LINE + 1) * LINE) : NULL;
+    if (!data) {
+        N_VDestroy(clone);
+        return NULL;
+    }
+    NV_DATA_S(clone) = data;
+    NV_OWN_DATA_S(clone) = SUNTRUE;
+    return share(clone, communicator_of(original));
 }
 
 static void free_context(void *context)

@@ -1,8 +1,6 @@
 /* What all solvers of a Jacobian share. */
 #include "linear/solver.h"
 
-#include <math.h>
-
 bh_status bh_assemble(bh_system *system, double shift, const bool *rows, bh_sparse *matrix, bh_error *error)
 {
     matrix->sink.only = rows;
@@ -14,7 +12,8 @@ bh_status bh_assemble(bh_system *system, double shift, const bool *rows, bh_spar
 /* Multiples of the golden ratio, at a rate that itself runs through the residues of a prime. */
 double bh_scrambled(int i)
 {
-    return fmod(0.6180339887 * i * (i % 101), 1);
+    double multiple = 0.6180339887 * i * (i % 101);
+    return multiple - (double)(long long)multiple;
 }
 
 void bh_clear_dirichlet(const bh_system *system, double *x)

@@ -10,6 +10,8 @@
 typedef struct {
     const double *weights;
     double wanted, left;
+    const double *t; /* if not NULL, a solver may take an oscillating coefficient at this time in place of its mean */
+    double shift;    /* bh_linear_solve sets it */
 } bh_linear_goal;
 
 /* Each method's own data starts with this. */
@@ -22,6 +24,7 @@ typedef struct bh_linear {
 
     bh_arena *arena;
     bh_system *system;
+    bool follows_shift;     /* it solves at the goal's shift; that of the slot serves for a small part only */
     double rounding;        /* the relative error of a solve */
     double cost;            /* of the last factorization, in solves */
     double slot_bytes;      /* the memory that it took; infinite if the solver has only one slot */

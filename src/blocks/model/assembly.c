@@ -72,7 +72,8 @@ static bool is_anchored(const bh_model *model)
     int perfusing_inlets = model->vessels[BH_PERFUSING].vessel ? 1 : 0;
     bool anchored = model->dirichlet.count > perfusing_inlets;
     for (const bh_part *part = model->parts; part < model->parts + model->part_count; part++)
-        anchored |= part->material->perfusion.variables || part->material->perfusion.constant > 0 ||
+        anchored |= part->stream.reversal || part->material->perfusion.variables ||
+                    part->material->perfusion.constant > 0 ||
                     (part->material->metabolic_heat.variables & BH_OF_TEMPERATURE);
     for (int i = 0; i < model->patch_count; i++)
         anchored |= model->patches[i].conducts;
@@ -106,14 +107,18 @@ static bool mass_varies(const bh_model *model)
     return varies && model->structure.varying;
 }
 
-static bool touches_dirichlet(const bh_dirichlet *dirichlet, const bh_part *part)
+static bh_reactions reactions_of(const bh_dirichlet *dirichlet, const bh_part *part)
 {
+    bh_reactions reactions = BH_NO_REACTIONS;
+    bool collocates = true;
     if (dirichlet->count == 0)
-        return false;
-    for (int i = 0; i < part->block->count; i++)
-        if (dirichlet->mask[part->unknowns[i]])
-            return true;
-    return false;
+        return reactions;
+    for (int axis = 0; axis < BH_AXES; axis++)
+        collocates &= part->block->shape[axis] == 1 || part->block->segments[axis]->scheme->collocates;
+    BH_EACH_INDEX (i, part->block->shape)
+        if (dirichlet->mask[part->unknowns[i.flat]] && reactions != BH_FULL_REACTIONS)
+            reactions = collocates && !bh_keeps_row(part, i.at) ? BH_FLUX_REACTIONS : BH_FULL_REACTIONS;
+    return reactions;
 }
 
 bh_status bh_model_begin_interval(bh_model *model, const bh_interval *interval, bh_error *error)
@@ -130,7 +135,7 @@ bh_status bh_model_begin_interval(bh_model *model, const bh_interval *interval, 
         if (terms[i]->begin_interval)
             BH_TRY(terms[i]->begin_interval(model, error));
     for (bh_part *part = model->parts; part < model->parts + model->part_count; part++)
-        part->touches_dirichlet = touches_dirichlet(dirichlet, part);
+        part->reactions = reactions_of(dirichlet, part);
     if (!structure->algebraic || structure->version != version)
         declare_algebraic_rows(model);
     structure->dirichlet = dirichlet->unknowns;

@@ -2,6 +2,7 @@
  * radiation add up, and any other condition replaces all before it. A temperature becomes a Dirichlet condition. */
 #include "blocks/model/boundaries.h"
 
+#include "blocks/model/reversal.h"
 #include "formula/units.h"
 #include "physics/evaluate.h"
 
@@ -63,13 +64,36 @@ static void prescribe_patch(bh_model *model, const bh_patch *patch)
     }
 }
 
+/* The reversal of the flow that crosses an outer patch, or NULL. */
+static bh_reversal *reversal_at(const bh_patch *patch)
+{
+    const bh_part *part = patch->part->partner ? patch->part->partner : patch->part;
+    return patch->outer && part->stream.axis == patch->face.axis ? part->stream.reversal : NULL;
+}
+
+/* Blood that enters at an end without a temperature has that of the other end. */
+static void choose_inflow(bh_model *model, const bh_patch *patch)
+{
+    int across = bh_axis_across(model->scenario, patch->face.axis);
+    const bh_boundary *inflow = patch->inflow;
+    for (const bh_patch *other = model->patches; other < model->patches + model->patch_count && !inflow; other++)
+        if (reversal_at(other) && other->face.axis == patch->face.axis &&
+            other->part->block->index[across] == patch->part->block->index[across])
+            inflow = other->inflow;
+    reversal_at(patch)->inflow[patch->face.side] = inflow;
+    if (!inflow)
+        bh_warn(model->warnings, "%s: neither end of this reversing flow has a temperature, so blood enters at %g C",
+                bh_node_place(patch->part->block->region->flow.node, NULL).text,
+                model->scenario->blood.node ? model->scenario->blood.temperature : model->reference);
+}
+
 /* An inlet without a temperature is ill-posed if nothing conducts along the flow, and suspect otherwise. */
 static bh_status check_inlet(bh_model *model, const bh_patch *patch, bh_error *error)
 {
     const bh_part *part = patch->part->partner ? patch->part->partner : patch->part;
     const bh_coefficient *k = &part->properties.conductivity[patch->face.axis];
     const bh_node *flow = part->block->region->flow.node;
-    if (!is_inlet(part->block, patch->face) || patch->temperature)
+    if (!is_inlet(part->block, patch->face) || patch->temperature || reversal_at(patch))
         return BIOHEAT_OK;
     const char *axis = model->scenario->axis_names[patch->face.axis];
     const char *side = side_name(patch->face);
@@ -132,6 +156,10 @@ bh_status bh_patch_select(bh_model *model, bh_patch *patch, bh_error *error)
     const bh_boundary *last = scan_conditions(model, patch, &signature);
     warn_if_still_shared(model, patch, last);
     patch->temperature = last && last->type == BH_TEMPERATURE ? last : NULL;
+    patch->inflow = reversal_at(patch) ? patch->temperature : NULL;
+    bool holds_tissue_too = patch->part->partner && !is_inlet(patch->part->block, patch->face);
+    if (patch->inflow && !holds_tissue_too)
+        patch->temperature = NULL;
     if (patch->temperature)
         signature++; /* the lowest bit marks a Dirichlet condition */
     if (signature != patch->signature)
@@ -143,6 +171,9 @@ bh_status bh_patch_select(bh_model *model, bh_patch *patch, bh_error *error)
 /* Where two Dirichlet conditions meet, the later one in the list is added last, and wins. */
 void bh_prescribe_boundaries(bh_model *model)
 {
+    for (const bh_patch *patch = model->patches; patch < model->patches + model->patch_count; patch++)
+        if (reversal_at(patch))
+            choose_inflow(model, patch);
     for (int i = 0; i < model->scenario->boundaries.count; i++)
         for (const bh_patch *patch = model->patches; patch < model->patches + model->patch_count; patch++)
             if (patch->temperature == &model->scenario->boundaries.items[i])

@@ -14,7 +14,7 @@ bool bh_face_is_shared(const bh_model *model, const bh_block *block, bh_face fac
  * to the Jacobian. Refuses an inlet that needs a temperature and has none. */
 bh_status bh_patch_select(bh_model *model, bh_patch *patch, bh_error *error);
 
-/* Adds the Dirichlet conditions of all patches, once each has been selected. */
+/* Adds the Dirichlet conditions of all patches, and gives reversing flows their inflow, once each has been selected. */
 void bh_prescribe_boundaries(bh_model *model);
 
 /* Sets the entries of y at which blood enters a march. */

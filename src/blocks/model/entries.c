@@ -5,6 +5,7 @@
  * Along each axis, a row of the one-dimensional operator is built for every line that the masses across reach. */
 #include "blocks/model/entries.h"
 
+#include "blocks/model/flow.h"
 #include "blocks/model/lag.h"
 #include "blocks/model/properties.h"
 
@@ -98,8 +99,8 @@ static void clear_row(const bh_part *part, int axis, int i, line_row *row)
     row->first = plain ? i : bh_max(i - reach, 0);
     row->end = plain ? i + 1 : bh_min(i + reach + 1, segment->count);
     cover_run(row, &segment->stiffness, i); /* a short segment stores its operators in full */
-    if (part->stream.axis == axis)
-        cover_run(row, part->stream.advection, i);
+    for (int way = 0; part->stream.axis == axis && way < bh_ways(&part->stream); way++)
+        cover_run(row, bh_advection_of(&part->stream, way), i);
     memset(row->values, 0, (row->end - row->first) * sizeof(double));
 }
 
@@ -120,8 +121,9 @@ static void emit_axis(const bh_part *part, int axis, const bh_index *index, cons
         clear_row(part, axis, i, &row);
         if (has_equation)
             add_conduction(part, axis, i, along, lag, &row);
-        if (has_equation && part->stream.axis == axis)
-            add_run(&row, part->stream.advection, i, part->stream.mean[across.nodes[c]], NULL, along);
+        for (int way = 0; has_equation && part->stream.axis == axis && way < bh_ways(&part->stream); way++)
+            add_run(&row, bh_advection_of(&part->stream, way), i, bh_mean_carried(&part->stream, way, across.nodes[c]),
+                    NULL, along);
         if (has_flux)
             add_end_flux(part, axis, i, along, lag, &row);
         for (int j = row.first; j < row.end; j++)

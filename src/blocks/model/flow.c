@@ -4,15 +4,13 @@
 
 #include "base/parallel.h"
 #include "base/vector.h"
+#include "blocks/model/reversal.h"
 #include "physics/womersley.h"
 
 #include <math.h>
 
 /* The numbers that make up the profile at one point; physics/womersley.h says what they mean. */
 enum { MEAN, COSINE, SINE, PROFILE_TERMS };
-
-/* A backward velocity below this share of the mean is taken for rounding, as at a wall, where the blood rests. */
-static const double REVERSAL_SLACK = 1e-9;
 
 /* Mass is conserved only if the same flow goes on in the blocks upstream and downstream. */
 static void warn_if_blocked(const bh_model *model, const bh_block *block)
@@ -29,19 +27,6 @@ static void warn_if_blocked(const bh_model *model, const bh_block *block)
                 model->warnings,
                 "%s: the flow does not go on as it is in region \"%s\", so blood and its heat appear or vanish there",
                 bh_node_place(flow->node, NULL).text, next->name);
-    }
-}
-
-/* The velocity at a point reverses if the amplitude of its pulse exceeds its mean. */
-static void warn_if_reversed(const bh_model *model, const bh_flow *flow, const double *profiles, int count)
-{
-    for (int i = 0; i < count; i++) {
-        const double *profile = profiles + PROFILE_TERMS * i;
-        if (fabs(flow->pulsation) * hypot(profile[COSINE], profile[SINE]) > profile[MEAN] + REVERSAL_SLACK)
-            bh_warn(model->warnings,
-                    "%s: the blood runs backwards for part of each beat, for which the schemes are not stable; "
-                    "distrust the result, or lower this",
-                    bh_node_place(flow->node, "pulsation").text);
     }
 }
 
@@ -86,28 +71,37 @@ bh_status bh_stream_create(bh_model *model, bh_part *part, bh_error *error)
             stream->sine[i.flat] = carried * flow->pulsation * profile[SINE];
         }
     }
-    if (pulses)
-        warn_if_reversed(model, flow, profiles, block->shape[across]);
-    return BIOHEAT_OK;
+    return pulses ? bh_reversal_create(model, part, error) : BIOHEAT_OK;
 }
 
-/* The stream at one instant; without a pulse its cosine and sine have weight zero. */
+/* The stream at one instant; without a pulse its cosine and sine have weight zero. Only what lies between the bounds
+ * counts, which selects one way of a flow that reverses. */
 typedef struct {
     const double *mean, *cosine, *sine;
     double along_cosine, along_sine;
+    double least, most;
 } instant;
 
-static instant instant_at(const bh_stream *stream, const double *t)
+static instant instant_at(const bh_stream *stream, int way, const double *t)
 {
+    const double *mean = stream->reversal ? stream->reversal->means[way] : stream->mean;
     if (!t || !stream->cosine)
-        return (instant){stream->mean, stream->mean, stream->mean, 0, 0};
-    return (instant){stream->mean, stream->cosine, stream->sine, cos(stream->omega * *t), sin(stream->omega * *t)};
+        return (instant){mean, mean, mean, 0, 0, -INFINITY, INFINITY};
+    return (instant){stream->mean,
+                     stream->cosine,
+                     stream->sine,
+                     cos(stream->omega * *t),
+                     sin(stream->omega * *t),
+                     stream->reversal && way == 0 ? 0 : -INFINITY,
+                     stream->reversal && way == 1 ? 0 : INFINITY};
 }
 
 /* rho c v at a node. */
 static inline double carried_at(const instant *now, int node)
 {
-    return now->mean[node] + now->along_cosine * now->cosine[node] + now->along_sine * now->sine[node];
+    double carried = now->mean[node] + now->along_cosine * now->cosine[node] + now->along_sine * now->sine[node];
+    carried = carried > now->least ? carried : now->least;
+    return carried < now->most ? carried : now->most;
 }
 
 BH_KERNEL static void carry(int n, instant now, double *slope)
@@ -117,29 +111,62 @@ BH_KERNEL static void carry(int n, instant now, double *slope)
         slope[i] *= carried_at(&now, i);
 }
 
-void bh_advect(bh_workspace *work, const bh_part *part, const double *t, const double *u, double *sum)
+int bh_ways(const bh_stream *stream)
 {
-    const bh_block *block = part->block;
-    int axis = part->stream.axis;
-    double *slope = work->inner[0], *spare = work->inner[1];
-    bh_apply(part->stream.advection, axis, block->shape, 1, u, BH_OVERWRITE, slope);
-    carry(block->count, instant_at(&part->stream, t), slope);
-    bh_apply_masses(block, axis, block->shape, &slope, &spare);
-    bh_combine(block->count, 1, sum, 1, slope, sum);
+    return stream->reversal ? 2 : 1;
 }
 
-/* The integral over the cross-section of rho c v (u at the low end - u at the high end). A node's area is its
- * quadrature weight over that of its end of the segment. */
+const bh_matrix *bh_advection_of(const bh_stream *stream, int way)
+{
+    return stream->reversal ? &stream->reversal->advection[way] : stream->advection;
+}
+
+double bh_mean_carried(const bh_stream *stream, int way, int node)
+{
+    return (stream->reversal ? stream->reversal->means[way] : stream->mean)[node];
+}
+
+/* Completes the penalty of the inflow, whose term in u the operator has. */
+static void add_entering(const bh_part *part, int way, double *slope)
+{
+    const bh_segment *segment = part->block->segments[part->stream.axis];
+    const double *entering = part->stream.reversal->entering[way];
+    double penalty = (way == 0 ? 1 : -1) / segment->volumes[way * (segment->count - 1)];
+    for (int i = 0; entering && i < part->block->count / segment->count; i++)
+        slope[bh_end_node(part, way, i)] -= penalty * entering[i];
+}
+
+void bh_advect(bh_workspace *work, const bh_part *part, const double *t, bool with_inflow, const double *u, double *sum)
+{
+    const bh_block *block = part->block;
+    const bh_stream *stream = &part->stream;
+    for (int way = 0; way < bh_ways(stream); way++) {
+        double *slope = work->inner[0], *spare = work->inner[1];
+        bh_apply(bh_advection_of(stream, way), stream->axis, block->shape, 1, u, BH_OVERWRITE, slope);
+        if (stream->reversal && with_inflow)
+            add_entering(part, way, slope);
+        carry(block->count, instant_at(stream, way, t), slope);
+        bh_apply_masses(block, stream->axis, block->shape, &slope, &spare);
+        bh_combine(block->count, 1, sum, 1, slope, sum);
+    }
+}
+
+/* The integral over the cross-section of rho c v (u at the low end - u at the high end), where blood that enters by
+ * Danckwerts's condition has its own u. A node's area is its quadrature weight over that of its end of the segment. */
 double bh_advected_power(const bh_part *part, const double *t, const double *u)
 {
     const bh_block *block = part->block;
-    int axis = part->stream.axis;
-    int inner = bh_stride(block->shape, axis);
-    int far = (block->shape[axis] - 1) * inner; /* from a node of the low face to the one opposite */
-    instant now = instant_at(&part->stream, t);
+    const bh_stream *stream = &part->stream;
     double sum = 0;
-    for (int start = 0; start < block->count; start += far + inner)
-        for (int i = start; i < start + inner; i++)
-            sum += block->quadrature[i] * carried_at(&now, i) * (u[i] - u[i + far]);
-    return sum / block->segments[axis]->quadrature[0];
+    for (int way = 0; way < bh_ways(stream); way++) {
+        const double *entering = stream->reversal ? stream->reversal->entering[way] : NULL;
+        instant now = instant_at(stream, way, t);
+        for (int i = 0; i < block->count / block->shape[stream->axis]; i++) {
+            int low = bh_end_node(part, 0, i);
+            double ends[] = {u[low], u[bh_end_node(part, 1, i)]};
+            ends[way] = entering ? entering[i] : ends[way];
+            sum += block->quadrature[low] * carried_at(&now, low) * (ends[0] - ends[1]);
+        }
+    }
+    return sum / block->segments[stream->axis]->quadrature[0];
 }

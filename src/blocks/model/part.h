@@ -38,11 +38,12 @@ typedef struct {
 
 /* The flow through a part: rho c x velocity = mean + cosine cos(omega t) + sine sin(omega t), per node. */
 typedef struct {
-    int axis;                   /* -1 without flow, and for a flow along a march */
-    double omega;               /* rad/s */
-    double *mean;               /* NULL without flow */
-    double *cosine, *sine;      /* NULL without a pulse */
-    const bh_matrix *advection; /* mass d/dx, for the direction of the flow */
+    int axis;                     /* -1 without flow, and for a flow along a march */
+    double omega;                 /* rad/s */
+    double *mean;                 /* NULL without flow */
+    double *cosine, *sine;        /* NULL without a pulse */
+    const bh_matrix *advection;   /* mass d/dx, for the direction of the flow */
+    struct bh_reversal *reversal; /* NULL unless the blood of the region runs backwards at some time; see reversal.h */
 } bh_stream;
 
 /* What the Jacobian keeps from the state at which it was taken. */
@@ -60,6 +61,9 @@ typedef struct {
 /* A porous material with two temperatures makes two parts of its block. Any other makes one, which is whole. */
 typedef enum { BH_WHOLE, BH_TISSUE_PHASE, BH_BLOOD_PHASE } bh_phase;
 
+/* What the rows of a part hold that Dirichlet conditions replace: there are none, only fluxes, or the equation too. */
+typedef enum { BH_NO_REACTIONS, BH_FLUX_REACTIONS, BH_FULL_REACTIONS } bh_reactions;
+
 typedef struct bh_part {
     const bh_block *block;
     const bh_material *material;
@@ -69,7 +73,7 @@ typedef struct bh_part {
 
     /* Per axis and side: whether an end row holds the equation as well as the flux. If not, it is algebraic. */
     bool keeps_end[BH_AXES][2];
-    bool touches_dirichlet; /* some node has a Dirichlet condition in the current interval */
+    bh_reactions reactions; /* in the current interval */
 
     bh_properties properties; /* at the state that was last evaluated */
     unsigned variables;       /* what they depend on, as BH_OF_... bits */

@@ -18,6 +18,7 @@ typedef struct {
     /* What holds in the current interval. */
     int first_boundary;             /* from here on in the scenario's list, the conditions that cover it add up */
     const bh_boundary *temperature; /* its Dirichlet condition; NULL if there is none */
+    const bh_boundary *inflow;      /* in place of that, the temperature of a reversing flow where it enters */
     bool conducts;                  /* some condition in force has a slope */
     unsigned long signature;        /* a hash of the conditions that enter the Jacobian, to tell when they change */
 

@@ -16,6 +16,7 @@
 #include "blocks/model/flow.h"
 #include "blocks/model/lag.h"
 #include "blocks/model/properties.h"
+#include "blocks/model/reversal.h"
 #include "blocks/model/sources.h"
 #include "blocks/model/vessel.h"
 
@@ -26,7 +27,7 @@
 static const double CREST_FACTOR = 2;
 
 /* A collocated end row drops the equation, unless
- * - blood leaves through it: matching the flux alone there lets modes grow;
+ * - blood ever leaves through it: matching the flux alone there lets modes grow;
  * - nothing conducts along the axis, so that there is no flux to state; or
  * - the flux lags: a jump in it then sends a front, whose heat the end node must take up. */
 static void choose_end_rows(bh_part *part)
@@ -39,7 +40,8 @@ static void choose_end_rows(bh_part *part)
         int outlet = part->block->region->flow.mean_velocity > 0 ? 1 : 0;
         for (int side = 0; side < 2; side++)
             part->keeps_end[axis][side] = !part->block->segments[axis]->scheme->collocates || !conducts ||
-                                          part->lags_end_flux || (part->stream.axis == axis && side == outlet);
+                                          part->lags_end_flux ||
+                                          (part->stream.axis == axis && (side == outlet || part->stream.reversal));
     }
 }
 
@@ -122,7 +124,7 @@ static bh_status add_rows(bh_model *model, const bh_part *part, const bh_state *
     if (relaxes)
         bh_combine(part->block->count, 1, sum, 1, state->y + part->first_lag, sum);
     if (part->stream.axis >= 0)
-        bh_advect(&model->work, part, pulse_time(model, state), u, sum);
+        bh_advect(&model->work, part, pulse_time(model, state), true, u, sum);
     const bh_coefficient *end_k = relaxes && part->lags_end_flux ? none : k;
     const double *end_u = part->lags_end_flux ? *potential : u;
     bh_add_end_fluxes(&model->work, part, end_k, 1, end_u, sum, false);
@@ -138,6 +140,7 @@ static bh_status residual(bh_model *model, const bh_state *state, double *rows, 
         const double *potential;
         bh_gather(part, state->y, model->work.values);
         BH_TRY(bh_properties_update(model, part, state, error));
+        BH_TRY(bh_reversal_update(model, part, state->t, error));
         BH_TRY(add_rows(model, part, state, &potential, rows, error));
         if (part->first_lag >= 0)
             bh_lag_rows(&model->work, part, state, potential, rows);
@@ -215,35 +218,27 @@ static void tally_conduction(bh_model *model, const bh_part *part, const bh_stat
     }
 }
 
-static bool has_only_flux_ends(const bh_part *part)
-{
-    for (int axis = 0; axis < BH_AXES; axis++)
-        if (part->block->shape[axis] > 1 && (part->keeps_end[axis][0] || part->keeps_end[axis][1]))
-            return false;
-    return true;
-}
-
 static bh_status tally(bh_model *model, const bh_state *state, double *rows, bh_power *power, bh_error *error)
 {
     for (bh_part *part = model->parts; part < model->parts + model->part_count; part++) {
         const double *potential;
         bh_gather(part, state->y, model->work.values);
         BH_TRY(bh_properties_update(model, part, state, error));
+        BH_TRY(bh_reversal_update(model, part, state->t, error));
         double strongest = 0;
         BH_TRY(bh_tally_sources(model, part, state->t, power, &strongest, error));
-        bound_heating(part, strongest, power);
+        bound_heating(part, bh_reversal_heats(model, part) ? INFINITY : strongest, power);
         tally_volume(model, part, state, power);
         if (part->stream.axis >= 0)
             bh_gain(power, BH_FROM_FLOW, bh_advected_power(part, pulse_time(model, state), model->work.values));
 
-        /* Dirichlet nodes lie on faces, so where all end rows are algebraic the end fluxes are all that is needed. */
-        bool fluxes_suffice = part->touches_dirichlet && has_only_flux_ends(part);
+        bool fluxes_suffice = part->reactions == BH_FLUX_REACTIONS;
         bool lags_inside_only = part->flux_lag + part->gradient_lag > 0 && !part->lags_end_flux;
         if (lags_inside_only || fluxes_suffice)
             tally_conduction(model, part, state, power);
         if (fluxes_suffice)
             bh_scatter(part, 1, model->work.sum, rows);
-        else if (part->touches_dirichlet)
+        else if (part->reactions == BH_FULL_REACTIONS)
             BH_TRY(add_rows(model, part, state, &potential, rows, error));
     }
     return BIOHEAT_OK;
@@ -288,7 +283,7 @@ static void apply_part(bh_model *model, const bh_part *part, double shift, const
         if (bh_conductivity_change(&model->work, part, axis, x, k))
             bh_conduct_varying(&model->work, part, k, lag.slope_inside, tangent->potential, sum);
     if (part->stream.axis >= 0)
-        bh_advect(&model->work, part, NULL, x, sum);
+        bh_advect(&model->work, part, NULL, false, x, sum);
     apply_end_fluxes(model, part, &lag, false);
     bh_drop_end_rows(part, sum);
     apply_end_fluxes(model, part, &lag, true);

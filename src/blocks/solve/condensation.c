@@ -1,10 +1,12 @@
 /* Static condensation: eliminates the interior of each block, and lets KLU factor the Schur complement on the border,
  * which is the interfaces, the boundaries and the vessels. A block that is neither separable nor small enough to invert
- * stays in the border whole. */
+ * stays in the border whole. A duct with a pulsing flow is one interior, across all its blocks. */
 #include "blocks/solve/condensation.h"
 
+#include "base/vector.h"
 #include "blocks/solve/dense_interior.h"
 #include "blocks/solve/diagonalized_interior.h"
+#include "blocks/solve/pulsing_interior.h"
 #include "linear/packed.h"
 
 /* A dense inverse of n unknowns takes n^3 work and n^2 memory. That pays longer against collocation, whose lines fill a
@@ -19,6 +21,9 @@ enum { LONGEST_SEPARABLE = 200 };
 static const double ROUNDING = 1e-5;
 static const double COARSE_ROUNDING = 0.01;
 
+/* Each step of iterative refinement leaves a quarter of the error at most, unless the flow reverses. */
+enum { REFINEMENTS = 8 };
+
 /* What an indexed multiply-add is taken to cost, against one in a dense kernel. */
 enum { SPARSE_PENALTY = 8 };
 
@@ -31,13 +36,14 @@ static const double PACKED_ENTRY_BYTES = 4.5;
 /* The owner of an unknown that no block eliminates. */
 enum { NO_OWNER = -1 };
 
-typedef enum { KEPT, SEPARABLE, DENSE } block_kind;
+typedef enum { KEPT, SEPARABLE, DENSE, PULSING } block_kind;
 
 typedef struct {
     bh_linear base;
     const bh_model *model;
     bh_interior **interiors;
     int interior_count;
+    bh_ducts ducts;                   /* those that are one interior each */
     block_kind *kinds;                /* per block */
     bh_segment_basis *bases[BH_AXES]; /* per segment, built when first needed */
     int axes[BH_AXES], dimensions;    /* the active ones */
@@ -51,6 +57,7 @@ typedef struct {
     bh_packed *packed[BH_SLOTS];       /* NULL where KLU solves */
     bh_arena *packed_arenas[BH_SLOTS]; /* NULL until the slot is opened */
     double *schur;                     /* scratch for one interior's part; NULL until the interiors exist */
+    double *side, *defect;             /* scratch of the refinement */
     double *border_values;             /* scratch of a solve */
 } blocks_solver;
 
@@ -89,6 +96,9 @@ static bh_status classify(blocks_solver *s, int index, bh_error *error)
 {
     const bh_part *part = &s->model->parts[index];
     bool separable;
+    s->kinds[index] = PULSING;
+    if (bh_lies_in_duct(&s->ducts, part->block))
+        return BIOHEAT_OK;
     BH_TRY(test_separable(s, part, &separable, error));
     if (separable)
         s->kinds[index] = SEPARABLE;
@@ -131,6 +141,12 @@ static void assign_owners(blocks_solver *s)
             s->assembled[unknown] = !(inner && s->kinds[index] == SEPARABLE);
         }
     }
+    for (const bh_layering *duct = s->ducts.items; duct < s->ducts.items + s->ducts.count; duct++)
+        BH_EACH_INDEX (i, duct->shape)
+            if (!bh_is_on_wall(duct, i.at)) {
+                s->owners[bh_layering_node(duct, i.at)] = (int)(bh_layer_part(duct, 0, 0) - model->parts);
+                s->assembled[bh_layering_node(duct, i.at)] = bh_is_duct_corner(duct, i.at);
+            }
     for (int unknown = 0; unknown < model->core; unknown++)
         if (is_border(s, unknown)) {
             s->border_places[unknown] = s->border_count;
@@ -197,6 +213,8 @@ static bh_status create_interiors(blocks_solver *s, bh_error *error)
         if (s->kinds[index] == SEPARABLE)
             BH_TRY(create_separable(s, index, error));
     }
+    for (int i = 0; i < s->ducts.count; i++)
+        BH_TRY(bh_pulsing_interior(arena, &s->ducts.items[i], &s->interiors[s->interior_count++], error));
     int largest = 0;
     for (int i = 0; i < s->interior_count; i++)
         largest = bh_max(largest, s->interiors[i]->row_count * s->interiors[i]->column_count);
@@ -210,7 +228,8 @@ static bh_status open_slot(blocks_solver *s, int slot, bh_error *error)
     bh_arena *arena = s->base.arena;
     if (!s->packed_arenas[slot]) {
         for (int i = 0; i < s->interior_count; i++)
-            s->interiors[i]->open_slot(s->interiors[i], arena, slot);
+            if (s->interiors[i]->open_slot)
+                s->interiors[i]->open_slot(s->interiors[i], arena, slot);
         s->packed_arenas[slot] = bh_arena_within(arena);
     }
     return bh_arena_status(arena, error);
@@ -282,12 +301,11 @@ static bh_status factor(bh_linear *base, int slot, double shift, bh_error *error
     return BIOHEAT_OK;
 }
 
-static void solve(bh_linear *base, int slot, double *b, bh_linear_goal *goal)
+static void solve_once(blocks_solver *s, const bh_moment *moment, double *b)
 {
-    (void)goal;
-    blocks_solver *s = (blocks_solver *)base;
+    int slot = moment->slot;
     for (int i = 0; i < s->interior_count; i++)
-        s->interiors[i]->forward(s->interiors[i], slot, b);
+        s->interiors[i]->forward(s->interiors[i], moment, b);
     for (int i = 0; i < s->border_count; i++)
         s->border_values[i] = b[s->border[i]];
     if (s->packed[slot])
@@ -297,7 +315,25 @@ static void solve(bh_linear *base, int slot, double *b, bh_linear_goal *goal)
     for (int i = 0; i < s->border_count; i++)
         b[s->border[i]] = s->border_values[i];
     for (int i = s->interior_count - 1; i >= 0; i--)
-        s->interiors[i]->backward(s->interiors[i], slot, b);
+        s->interiors[i]->backward(s->interiors[i], moment, b);
+}
+
+/* The interior of a pulsing duct is approximate. Newton's method, which gives a time, makes up for that; any other
+ * caller gets iterative refinement. */
+static void solve(bh_linear *base, int slot, double *b, bh_linear_goal *goal)
+{
+    blocks_solver *s = (blocks_solver *)base;
+    bh_moment moment = {slot, goal->shift, goal->t};
+    int n = s->model->core, refinements = s->ducts.count > 0 && !goal->t ? REFINEMENTS : 0;
+    bh_copy(refinements > 0 ? n : 0, b, s->side);
+    solve_once(s, &moment, b);
+    for (int i = 0; i < refinements; i++) {
+        base->system->ops->jacobian_apply(base->system, goal->shift, b, s->defect);
+        bh_combine(n, 1, s->side, -1, s->defect, s->defect);
+        bh_clear_dirichlet(base->system, s->defect);
+        solve_once(s, &moment, s->defect);
+        bh_combine(n, 1, b, 1, s->defect, b);
+    }
 }
 
 bh_status bh_condensation_solver(bh_arena *arena, bh_system *system, bh_model *model, bh_linear **solver,
@@ -323,8 +359,16 @@ bh_status bh_condensation_solver(bh_arena *arena, bh_system *system, bh_model *m
             s->axes[s->dimensions++] = axis;
     }
     BH_TRY(bh_arena_status(arena, error));
-    for (int index = 0; index < grid->block_count; index++)
+    if (s->dimensions == 2)
+        BH_TRY(bh_find_ducts(arena, model, bh_suits_pulsing_interior, &s->ducts, error));
+    s->base.follows_shift = s->ducts.count > 0;
+    for (int index = 0; index < grid->block_count; index++) {
         BH_TRY(classify(s, index, error));
+        s->base.follows_shift &= s->kinds[index] == SEPARABLE || s->kinds[index] == PULSING;
+    }
+    s->side = BH_NEW(arena, double, s->ducts.count > 0 ? model->core : 0);
+    s->defect = BH_NEW(arena, double, s->ducts.count > 0 ? model->core : 0);
+    BH_TRY(bh_arena_status(arena, error));
     s->klu->common.btf = false; /* packed factors have no block triangular form */
     assign_owners(s);
     bh_sparse_init(&s->rows, arena, model->core, true);

@@ -107,10 +107,10 @@ static bh_status factor(bh_interior *base, int slot, double shift, const bh_spar
     return status;
 }
 
-static void forward(bh_interior *base, int slot, double *b)
+static void forward(bh_interior *base, const bh_moment *moment, double *b)
 {
     dense *d = (dense *)base;
-    const factorization *f = &d->slots[slot];
+    const factorization *f = &d->slots[moment->slot];
     int n = d->count;
     for (int i = 0; i < n; i++)
         d->in[i] = bh_narrow(b[d->inner[i]] / f->scales[i]);
@@ -122,12 +122,12 @@ static void forward(bh_interior *base, int slot, double *b)
         b[base->rows[i]] -= f->scales[n + i] * d->in[i];
 }
 
-static void backward(bh_interior *base, int slot, double *x)
+static void backward(bh_interior *base, const bh_moment *moment, double *x)
 {
     dense *d = (dense *)base;
     for (int j = 0; j < base->column_count; j++)
         d->in[j] = bh_narrow(x[base->columns[j]]);
-    bh_rounded_multiply(&d->slots[slot].lift, d->in, d->out);
+    bh_rounded_multiply(&d->slots[moment->slot].lift, d->in, d->out);
     for (int i = 0; i < d->count; i++)
         x[d->inner[i]] = d->out[i];
 }

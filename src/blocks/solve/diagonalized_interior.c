@@ -1,6 +1,7 @@
 /* Fast diagonalization (Lynch, Rice and Thomas): with the stiffnesses L0 and L1 of the two axes,
- * (a + b0 L0 + b1 L1) u = f is diagonal in their eigenbases, at any shift. A factorization needs only that diagonal.
- * Arrays hold [second axis][first axis]; edges come in the order first axis low, high, second axis low, high. */
+ * (a + b0 L0 + b1 L1) u = f is diagonal in their eigenbases, at any shift. A new shift changes only that diagonal, so
+ * no slots are kept. Arrays hold [second axis][first axis]; edges come in the order first axis low, high, second axis
+ * low, high. */
 #include "blocks/solve/diagonalized_interior.h"
 
 #include "base/dense.h"
@@ -10,6 +11,7 @@
 #include "blocks/model/properties.h"
 
 typedef struct {
+    double shift;
     double *reciprocals;  /* 1 / (a + b0 value0 + b1 value1) */
     double *end_rows[2];  /* per axis: the rows of C at its two ends, by modes */
     double conduction[2]; /* b0 and b1 */
@@ -25,7 +27,7 @@ typedef struct {
     double *inner_scales, *edge_volumes; /* 1 / volume inside, and volume on the edges */
     double *modes, *work;                /* per inner node; the modes last from `forward` to `backward` */
     double *edges, *edge_modes;          /* scratch per edge node */
-    factorization slots[BH_SLOTS];
+    factorization tuned;
 } separable;
 
 /* edges = C u, for u given by its modes. */
@@ -68,20 +70,20 @@ BH_KERNEL static void lift_edges(separable *s, const factorization *f, double *m
     }
 }
 
-static void open_slot(bh_interior *base, bh_arena *arena, int slot)
+BH_KERNEL static void invert_diagonal(const separable *s, double mass, double *reciprocals)
 {
-    separable *s = (separable *)base;
-    s->slots[slot].reciprocals = BH_NEW(arena, double, s->count);
-    for (int d = 0; d < 2; d++)
-        s->slots[slot].end_rows[d] = BH_NEW(arena, double, 2 * s->sizes[d]);
+    const double *first = s->bases[0]->eigen.values, *second = s->bases[1]->eigen.values;
+    const double *conduction = s->tuned.conduction;
+    for (int j = 0; j < s->sizes[1]; j++, reciprocals += s->sizes[0])
+#pragma omp simd
+        for (int i = 0; i < s->sizes[0]; i++)
+            reciprocals[i] = 1 / (mass + conduction[0] * first[i] + conduction[1] * second[j]);
 }
 
-static bh_status factor(bh_interior *base, int slot, double shift, const bh_sparse *matrix, double *schur,
-                        bh_error *error)
+static void tune(separable *s, double shift)
 {
-    (void)matrix, (void)error;
-    separable *s = (separable *)base;
-    factorization *f = &s->slots[slot];
+    factorization *f = &s->tuned;
+    f->shift = shift;
     bh_lag_factors lag = bh_lag_factors_at(s->part, shift);
     for (int d = 0; d < 2; d++) {
         double conductivity = s->part->properties.conductivity[s->axes[d]].constant;
@@ -92,10 +94,16 @@ static bh_status factor(bh_interior *base, int slot, double shift, const bh_spar
                 lag.end * conductivity * s->bases[d]->end_flux[i] + kept * s->bases[d]->end_stiffness[i];
         }
     }
-    for (int n = 0; n < s->count; n++)
-        f->reciprocals[n] =
-            1 / (bh_mass_factor(s->part, shift, 0) + f->conduction[0] * s->bases[0]->eigen.values[n % s->sizes[0]] +
-                 f->conduction[1] * s->bases[1]->eigen.values[n / s->sizes[0]]);
+    invert_diagonal(s, bh_mass_factor(s->part, shift, 0), f->reciprocals);
+}
+
+static bh_status factor(bh_interior *base, int slot, double shift, const bh_sparse *matrix, double *schur,
+                        bh_error *error)
+{
+    (void)slot, (void)matrix, (void)error;
+    separable *s = (separable *)base;
+    const factorization *f = &s->tuned;
+    tune(s, shift);
 
     /* Each column of the Schur complement is the flux that a unit value at one edge node causes. */
     for (int column = 0; column < base->column_count; column++) {
@@ -110,28 +118,31 @@ static bh_status factor(bh_interior *base, int slot, double shift, const bh_spar
     return BIOHEAT_OK;
 }
 
-static void forward(bh_interior *base, int slot, double *b)
+static void forward(bh_interior *base, const bh_moment *moment, double *b)
 {
     separable *s = (separable *)base;
     int m0 = s->sizes[0], m1 = s->sizes[1];
+    if (moment->shift != s->tuned.shift)
+        tune(s, moment->shift);
     for (int j = 0; j < m1; j++)
         for (int i = 0; i < m0; i++)
             s->modes[j * m0 + i] = b[s->inner[j] + i] * s->inner_scales[j * m0 + i];
     bh_dense_product(m1, m0, m0, 1, s->modes, s->bases[0]->inverse_transposed, false, s->work);
     bh_dense_product(m1, m0, m1, 1, s->bases[1]->eigen.inverse, s->work, false, s->modes);
-    bh_multiply(s->count, s->modes, s->slots[slot].reciprocals, s->modes);
-    flux_of_modes(s, &s->slots[slot], s->modes);
+    bh_multiply(s->count, s->modes, s->tuned.reciprocals, s->modes);
+    flux_of_modes(s, &s->tuned, s->modes);
     for (int e = 0; e < base->row_count; e++)
         b[base->rows[e]] -= s->edges[e];
 }
 
-static void backward(bh_interior *base, int slot, double *x)
+static void backward(bh_interior *base, const bh_moment *moment, double *x)
 {
+    (void)moment;
     separable *s = (separable *)base;
     int m0 = s->sizes[0], m1 = s->sizes[1];
     for (int e = 0; e < base->column_count; e++)
         s->edges[e] = x[base->columns[e]];
-    lift_edges(s, &s->slots[slot], s->modes);
+    lift_edges(s, &s->tuned, s->modes);
     bh_dense_product(m1, m0, m1, 1, s->bases[1]->eigen.vectors, s->modes, false, s->work);
     bh_dense_product(m1, m0, m0, 1, s->work, s->bases[0]->vectors_transposed, false, s->modes);
     for (int j = 0; j < m1; j++)
@@ -177,8 +188,7 @@ bh_status bh_diagonalized_interior(bh_arena *arena, const bh_part *part, const b
     /* A column of the Schur complement passes over the modes once to and once from each of the four edges, and
      * transforms each edge both ways. A solve transforms the interior both ways along both axes. */
     double column_work = 8. * count + 4. * (m0 * m0 + m1 * m1);
-    *s = (separable){.base = {.open_slot = open_slot,
-                              .factor = factor,
+    *s = (separable){.base = {.factor = factor,
                               .forward = forward,
                               .backward = backward,
                               .row_count = edges,
@@ -186,8 +196,9 @@ bh_status bh_diagonalized_interior(bh_arena *arena, const bh_part *part, const b
                               .rows = border,
                               .columns = border,
                               .factor_work = edges * column_work,
-                              .solve_work = (double)edges * count,
-                              .slot_bytes = (double)sizeof(double) * count},
+                              .solve_work = (double)edges * count},
+                     .tuned = {.reciprocals = BH_NEW(arena, double, count),
+                               .end_rows = {BH_NEW(arena, double, 2 * m0), BH_NEW(arena, double, 2 * m1)}},
                      .part = part,
                      .bases = {bases[0], bases[1]},
                      .axes = {axes[0], axes[1]},

@@ -1,7 +1,7 @@
 /* Each duct starts as one column of blocks, and grows across the flow for as long as it stays a duct. */
 #include "blocks/solve/ducts.h"
 
-static bool is_taken(const bh_ducts *ducts, const bh_block *block)
+bool bh_lies_in_duct(const bh_ducts *ducts, const bh_block *block)
 {
     for (int i = 0; i < ducts->count; i++)
         if (bh_box_holds(&ducts->items[i].box, block))
@@ -13,7 +13,7 @@ static bool is_duct(const bh_model *model, const bh_ducts *ducts, const bh_block
 {
     for (const bh_part *part = model->parts; part < model->parts + model->grid->block_count; part++)
         if (bh_box_holds(box, part->block) &&
-            (part->partner || part->stream.axis != first->stream.axis || is_taken(ducts, part->block) ||
+            (part->partner || part->stream.axis != first->stream.axis || bh_lies_in_duct(ducts, part->block) ||
              part->block->region->flow.mean_velocity != first->block->region->flow.mean_velocity))
             return false;
     return true;
@@ -31,7 +31,8 @@ static void widen(const bh_model *model, const bh_ducts *ducts, const bh_part *f
         }
 }
 
-bh_status bh_find_ducts(bh_arena *arena, const bh_model *model, bh_ducts *ducts, bh_error *error)
+bh_status bh_find_ducts(bh_arena *arena, const bh_model *model, bool (*suits)(const bh_layering *duct), bh_ducts *ducts,
+                        bh_error *error)
 {
     const bh_grid *grid = model->grid;
     int inlets = 0;
@@ -51,6 +52,11 @@ bh_status bh_find_ducts(bh_arena *arena, const bh_model *model, bh_ducts *ducts,
         widen(model, ducts, part, &box);
         BH_TRY(bh_layering_create(arena, model, box, along, true, &ducts->items[ducts->count++], error));
     }
+    int found = ducts->count;
+    ducts->count = 0;
+    for (int i = 0; i < found; i++)
+        if (suits(&ducts->items[i]))
+            ducts->items[ducts->count++] = ducts->items[i];
     return BIOHEAT_OK;
 }
 

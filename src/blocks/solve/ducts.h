@@ -9,12 +9,13 @@ typedef struct {
     int count;
 } bh_ducts;
 
-/* Covers the flows of a linearized model by ducts, as far as they are whole and of one temperature. The arena owns
- * them.
- */
-bh_status bh_find_ducts(bh_arena *arena, const bh_model *model, bh_ducts *ducts, bh_error *error);
+/* Covers the flows that are whole and of one temperature by ducts, and keeps those that suit. The arena owns them. */
+bh_status bh_find_ducts(bh_arena *arena, const bh_model *model, bool (*suits)(const bh_layering *duct), bh_ducts *ducts,
+                        bh_error *error);
 
-/* Whether the node with these indices in the duct lies on a face that counts as Dirichlet, as its walls do. */
+bool bh_lies_in_duct(const bh_ducts *ducts, const bh_block *block);
+
+/* Whether the node with these indices in the duct lies on a face that counts as Dirichlet, as collocated walls do. */
 bool bh_is_on_wall(const bh_layering *duct, const int at[BH_AXES]);
 
 #endif

@@ -4,6 +4,8 @@
 
 #include "base/vector.h"
 
+#include <math.h>
+
 /* A Dirichlet patch that covers little of its face counts as a strong film, with this Biot number over the length of
  * the axis. A larger one suits the patch better, and the rest of the face worse. */
 static const double DIRICHLET_BIOT = 10;
@@ -42,12 +44,28 @@ int bh_layering_node(const bh_layering *layering, const int at[BH_AXES])
     return bh_flatten(shape, at) + bh_flatten(shape, layering->origin);
 }
 
+/* A collocated wall has no equation, so its nodes can be left to others. Any other wall carries some of the flow, which
+ * couples it strongly to the box. It stays in the box, with the conductance to the next nodes outside as its film. */
+static bh_mean_face inner_face(const bh_layering *layering, bh_face face)
+{
+    const bh_block_box *box = &layering->box;
+    const bh_part *beyond =
+        bh_layer_part(layering, face.axis, face.side ? box->end[face.axis] - box->first[face.axis] : -1);
+    const bh_segment *segment = beyond->block->segments[face.axis];
+    const bh_segment *own = face.side ? segment - 1 : segment + 1;
+    if (own->scheme->collocates)
+        return (bh_mean_face){.dirichlet = true};
+    int end = face.side ? 0 : segment->count - 1;
+    double gap = fabs(segment->nodes[end] - segment->nodes[face.side ? 1 : end - 1]);
+    return (bh_mean_face){.transfer = bh_block_mean(beyond, &beyond->tangent.properties.conductivity[face.axis]) / gap};
+}
+
 bh_mean_face bh_mean_face_of(const bh_layering *layering, bh_face face)
 {
     const bh_model *model = layering->model;
     const bh_block_box *box = &layering->box;
     if (face.side ? box->end[face.axis] < model->grid->axes[face.axis].segment_count : box->first[face.axis] > 0)
-        return (bh_mean_face){.dirichlet = true};
+        return inner_face(layering, face);
     double area = 0;
     double dirichlet_area = 0;
     double transfer = 0;

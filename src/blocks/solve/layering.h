@@ -1,5 +1,6 @@
 /* A box of blocks as if it were layered: its properties change along one axis only, the depth, and each face has a
- * single condition. The other two axes are the lateral ones. A face within the domain counts as a Dirichlet one. */
+ * single condition. The other two axes are the lateral ones. What lies beyond a face within the domain is taken as
+ * fixed. */
 #ifndef BH_LAYERING_H
 #define BH_LAYERING_H
 
@@ -33,7 +34,7 @@ bh_block_box bh_whole_box(const bh_grid *grid);
 
 bool bh_box_holds(const bh_block_box *box, const bh_block *block);
 
-/* For a model that is linearized. A `depth` of -1 chooses the one that loses least. The arena owns the arrays. */
+/* A `depth` of -1 chooses the one that loses least. The arena owns the arrays. */
 bh_status bh_layering_create(bh_arena *arena, const bh_model *model, bh_block_box box, int depth, bool with_flow,
                              bh_layering *layering, bh_error *error);
 

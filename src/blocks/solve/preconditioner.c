@@ -55,12 +55,14 @@ typedef struct {
     bool remainder_is_final;            /* it holds only flux rows, which no shift changes */
 } layered_preconditioner;
 
-static bool lies_in_duct(const bh_ducts *ducts, const bh_part *part)
+/* The bands have one velocity for the whole cross-section. Only two-dimensional grids have other profiles, and KLU is
+ * cheap there. */
+static bool has_plug_flow(const bh_layering *duct)
 {
-    for (int i = 0; i < ducts->count; i++)
-        if (bh_box_holds(&ducts->items[i].box, part->block))
-            return true;
-    return false;
+    for (const bh_part *part = duct->model->parts; part < duct->model->parts + duct->model->grid->block_count; part++)
+        if (bh_box_holds(&duct->box, part->block) && part->block->region->flow.profile != BH_PLUG)
+            return false;
+    return true;
 }
 
 static bool flow_is_small(const bh_model *model, const bh_ducts *ducts)
@@ -69,7 +71,7 @@ static bool flow_is_small(const bh_model *model, const bh_ducts *ducts)
     double flowing = 0, volume = 0;
     for (const bh_part *part = model->parts; part < model->parts + model->part_count; part++) {
         if (part->stream.axis >= 0) {
-            count += lies_in_duct(ducts, part) ? 0 : part->block->count;
+            count += bh_lies_in_duct(ducts, part->block) ? 0 : part->block->count;
             flowing += part->block->volume;
         }
         volume += part->block->volume;
@@ -229,7 +231,7 @@ static bh_status divide(layered_preconditioner *s, bh_error *error)
 {
     const bh_model *model = s->model;
     bh_layering whole;
-    BH_TRY(bh_find_ducts(s->arena, model, &s->ducts, error));
+    BH_TRY(bh_find_ducts(s->arena, model, has_plug_flow, &s->ducts, error));
     bool with_flow = !flow_is_small(model, &s->ducts);
     s->ducts.count = with_flow ? 0 : s->ducts.count;
     s->duct_solvers = BH_NEW(s->arena, duct_solver, s->ducts.count);
