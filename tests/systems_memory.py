@@ -44,7 +44,9 @@ class Memory(ProgramTest):
                     text=True,
                     timeout=60,
                 )
-                if done.returncode != 0:
+                if words[0] == "sweep" and done.returncode == 1:  # some of its runs have failed
+                    self.assertIn("memory", (self.out / "sweep.csv").read_text())
+                elif done.returncode != 0:
                     case = f"{words} with {megabytes} MB and {threads} threads: {done.stderr}"
                     self.assertEqual(done.returncode, 3, case)
                     self.assertIn("memory", done.stderr, case)

@@ -44,6 +44,10 @@ class Disk(ProgramTest):
         moved, _ = self.replay("run", SPHERE, "-o", out, *SHORT, *settings("output.checkpoint=1e-9"))
         self.assertIn("run", [path.name for path in moved])
 
+    def test_a_sweep_flushes_its_journal_and_its_table(self):
+        _, flushed = self.replay("sweep", SPHERE, "--vary", "parameters.k=1", "-o", self.out, *SHORT)
+        self.assertLessEqual({".bioheat-sweep", "sweep.csv"}, {path.name for path in flushed})
+
     def test_any_failed_flush_is_reported_and_leaves_a_whole_result(self):
         run = ("run", SPHERE, "-o", self.out, *SHORT)
         self.on_faulty_disk(*run)

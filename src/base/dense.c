@@ -3,6 +3,7 @@
 #include "base/dense.h"
 
 #include "base/parallel.h"
+#include "base/reserve.h"
 
 #include <cblas.h>
 #include <stddef.h>
@@ -73,10 +74,18 @@ __attribute__((target("avx512f,fma"))) static void multiply_wide(product p, int 
 }
 #endif
 
+static void multiply_by_blas(product p, int m, const double *a, double *c)
+{
+    bool entered = bh_enter_blas();
+    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, m, p.n, p.k, p.scale, a, p.k, p.b, p.n, p.accumulate, c,
+                p.n);
+    bh_leave_blas(entered);
+}
+
 void bh_dense_product(int m, int n, int k, double scale, const double *a, const double *b, bool accumulate, double *c)
 {
     if (m > FEW_ROWS && k > 0 && (size_t)n * k > MAX_TILED_ENTRIES)
-        cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, m, n, k, scale, a, k, b, n, accumulate, c, n);
+        multiply_by_blas((product){n, k, scale, b, accumulate}, m, a, c);
 #if BH_HAS_CLONES
     else if (n >= 8 && __builtin_cpu_supports("avx512f"))
         multiply_wide((product){n, k, scale, b, accumulate}, m, a, c);

@@ -2,6 +2,7 @@
  * LAPACK stores matrices column by column, so it sees ours transposed. */
 #include "linear/eigen.h"
 
+#include "base/reserve.h"
 #include "base/vector.h"
 #include "linear/sparse_lu.h"
 
@@ -34,10 +35,12 @@ bh_status bh_invert(int size, double *a, bh_error *error)
     bh_status status = bh_arena_status(&scratch, error);
     int failure = 0;
     int work_size = size * PANEL;
+    bool entered = bh_enter_blas();
     if (status == BIOHEAT_OK)
         LAPACK_dgetrf(&size, &size, a, &size, pivots, &failure);
     if (status == BIOHEAT_OK && !failure)
         LAPACK_dgetri(&size, a, &size, pivots, work, &work_size, &failure);
+    bh_leave_blas(entered);
     if (failure)
         status = bh_singular(error);
     bh_arena_release(&scratch);
@@ -69,9 +72,11 @@ bh_status bh_eigenvalues(bh_arena *arena, int size, double *by_columns, double *
     int failure = 0;
     double *work = BH_NEW(arena, double, work_size);
     BH_TRY(bh_arena_status(arena, error));
+    bool entered = bh_enter_blas();
     if (size > 0)
         LAPACK_dgeev("N", vectors ? "V" : "N", &size, by_columns, &size, real, imaginary, NULL, &size, vectors, &size,
                      work, &work_size, &failure);
+    bh_leave_blas(entered);
     if (failure)
         return bh_fail(error, BIOHEAT_SOLVER_FAILED,
                        "the eigenvalues of the grid did not converge; try other intervals, or solver.linear = \"klu\"");

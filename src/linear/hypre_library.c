@@ -1,6 +1,7 @@
 /* The Makefile defines BH_HYPRE_SONAME as the library that belongs to the headers. That library brings Open MPI. */
 #include "linear/hypre_library.h"
 
+#include "base/reserve.h"
 #include "base/symbols.h"
 #include "linear/mpi_start.h"
 
@@ -17,6 +18,9 @@ static const bh_symbol symbols[] = {BH_HYPRE_FUNCTIONS(SYMBOL)};
 static bh_status load(bh_hypre *hypre, bh_error *error)
 {
     BH_TRY(bh_mpi_check(error));
+    /* Twice what hypre and Open MPI take to start. Open MPI ends the process if it finds less. */
+    enum { ROOM_TO_START = 64 << 20 };
+    BH_TRY(bh_need_room_to_load(BH_HYPRE_SONAME, ROOM_TO_START, error));
     /* MPI can start only once in a process, so the libraries stay until that ends. */
     void *handle = dlopen(BH_HYPRE_SONAME, RTLD_LAZY | RTLD_LOCAL | RTLD_NODELETE);
     bh_status status = handle && bh_find_symbols(handle, symbols, BH_LENGTH(symbols), hypre)

@@ -3,6 +3,7 @@
  * empty one at first, and gets the number of its next run, or -1. */
 #include "studies/batch.h"
 
+#include "base/reserve.h"
 #include "studies/accuracy.h"
 
 #include <locale.h>
@@ -114,7 +115,7 @@ static bh_status tend_workers(crew *c, bh_error *error)
             continue;
         w->crew = c;
         if (pthread_create(&w->thread, NULL, work, w) != 0)
-            return bh_fail(error, BIOHEAT_NO_MEMORY, "cannot start another thread; use fewer --jobs");
+            return bh_fail(error, BIOHEAT_NO_MEMORY, "out of memory or of threads for another run; use fewer --jobs");
         w->busy = true;
         c->busy_count++;
     }
@@ -182,6 +183,8 @@ static void dismiss(const bioheat_team *team, const bh_control *control)
 bh_status bh_batch_lead(const bh_batch *batch, bh_status prepared, bh_journal *journal, int jobs,
                         const bioheat_team *team, const bh_control *control, bh_error *error)
 {
+    if (prepared == BIOHEAT_OK)
+        prepared = bh_reserve_blas(error); /* every run would fail without it */
     if (prepared != BIOHEAT_OK) {
         dismiss(team, control);
         return prepared;

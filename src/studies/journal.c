@@ -3,6 +3,8 @@
  * resolved scenario, and the sizes and dates of the files that it names. */
 #include "studies/journal.h"
 
+#include "base/progress.h"
+#include "output/flush.h"
 #include "output/tree.h"
 #include "scenario/document.h"
 
@@ -14,6 +16,9 @@
 #include <unistd.h>
 
 static const uint64_t FNV_OFFSET_BASIS = 0xcbf29ce484222325U, FNV_PRIME = 0x100000001b3U;
+
+/* A line is flushed to the disk unless another was within so many seconds, so that quick runs do not wait for it. */
+static const double FLUSH_INTERVAL = 1;
 
 uint64_t bh_fingerprint_more(uint64_t fingerprint, const void *bytes, size_t length)
 {
@@ -94,6 +99,8 @@ bh_status bh_journal_resume(bh_journal *journal, const bh_folder *folder, const 
     journal->stream = bh_adopt(journal->arena, stream, close_stream);
     json_t *offsets = bh_json_object(journal->arena);
     BH_TRY(bh_arena_status(journal->arena, error));
+    if (!bh_flush(folder->descriptor, ".") || (folder->created && !bh_flush_parents(AT_FDCWD, folder->path)))
+        return bh_cannot_write(folder, "", error);
     index_lines(stream, journal->arena, offsets);
     for (bh_journal_entry *entry = journal->entries; entry < journal->entries + journal->count; entry++) {
         entry->offset = json_integer_value(json_object_get(offsets, digits_of(entry->fingerprint).text));
@@ -117,6 +124,11 @@ static bh_status append(bh_journal *journal, bh_journal_entry *entry, const char
     fprintf(journal->stream, "\n%s %s", digits_of(entry->fingerprint).text, line);
     if (fflush(journal->stream) != 0 || ferror(journal->stream))
         return bh_cannot_write(journal->folder, journal->name, error);
+    if (bh_seconds() >= journal->next_flush) {
+        if (!bh_flush_stream(journal->stream))
+            return bh_cannot_write(journal->folder, journal->name, error);
+        journal->next_flush = bh_seconds() + FLUSH_INTERVAL;
+    }
     entry->offset = ftello(journal->stream) - (off_t)strlen(line);
     return BIOHEAT_OK;
 }

@@ -26,6 +26,7 @@ typedef struct {
     const bh_folder *folder; /* NULL if all lines stay in memory */
     const char *name;
     FILE *stream;
+    double next_flush; /* on the clock of bh_seconds */
 } bh_journal;
 
 /* Carries a fingerprint on over more bytes. */
