@@ -101,7 +101,11 @@ DEFINE_TEST(any_allocation_may_fail)
                  {2, 17, "title", "a"},
                  {3, 53, "title", "a"}};
     json_set_alloc_funcs(scarce_malloc, free);
+#if SUITESPARSE_MAIN_VERSION >= 7
+    SuiteSparse_config_malloc_func_set(scarce_malloc);
+#else
     SuiteSparse_config.malloc_func = scarce_malloc;
+#endif
     for (int i = 0; i < BH_LENGTH(cases); i++) {
         const char *folder = scratch_folder();
         double wanted, found;
