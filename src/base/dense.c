@@ -62,7 +62,7 @@ BH_KERNEL static void multiply(product p, int m, const double *a, double *c)
         narrow_rows(&p, 1, a, c);
 }
 
-#if BH_HAS_CLONES
+#if BH_HAS_AVX512
 #define WIDTH 8
 #define MOST_ROWS 6
 #define NAMED(name) name##_8
@@ -86,7 +86,7 @@ void bh_dense_product(int m, int n, int k, double scale, const double *a, const 
 {
     if (m > FEW_ROWS && k > 0 && (size_t)n * k > MAX_TILED_ENTRIES)
         multiply_by_blas((product){n, k, scale, b, accumulate}, m, a, c);
-#if BH_HAS_CLONES
+#if BH_HAS_AVX512
     else if (n >= 8 && __builtin_cpu_supports("avx512f"))
         multiply_wide((product){n, k, scale, b, accumulate}, m, a, c);
 #endif

@@ -15,16 +15,16 @@
 #define BH_AVX2 "avx2"
 #endif
 
-/* BH_HAS_CLONES tells whether there are all three, and so whether any code may use AVX-512. */
+/* BH_HAS_AVX512 tells whether any code may use AVX-512. */
 #if !defined(__x86_64__) || defined(__clang__) || defined(__SANITIZE_THREAD__)
 #define BH_KERNEL
-#define BH_HAS_CLONES 0
+#define BH_HAS_AVX512 0
 #elif defined(BH_AVX2_AT_MOST)
 #define BH_KERNEL __attribute__((target_clones(BH_AVX2, "default")))
-#define BH_HAS_CLONES 0
+#define BH_HAS_AVX512 0
 #else
 #define BH_KERNEL __attribute__((target_clones(BH_AVX512, BH_AVX2, "default")))
-#define BH_HAS_CLONES 1
+#define BH_HAS_AVX512 1
 #endif
 
 /* A part of a kernel. It must be inlined, or else it would be compiled for the oldest instruction set alone. */

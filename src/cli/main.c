@@ -169,7 +169,8 @@ static bool take_part(const command *chosen, char **words, team *joined)
     *joined = (team){{.size = 1}, {.size = 1}};
     if (started.size == 1 || !chosen || !(chosen->options & 1U << OUTPUT))
         return started.rank == 0;
-    const char *obstacle = chosen->is_shared ? join_team(words, started, joined) : "ranks share only a run or a sweep";
+    const char *obstacle =
+        chosen->is_shared ? join_team(words, started, joined) : "ranks share only a run, a sweep or a sample";
     if (obstacle && started.rank == 0)
         fprintf(stderr, "warning: this runs in the first of the launcher's processes alone, since %s\n", obstacle);
     return !obstacle || started.rank == 0;
