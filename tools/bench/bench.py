@@ -1,131 +1,23 @@
 """bench.py PROGRAM [PART]... prints the tables of docs/performance.md.
 
-The parts are peers, voxels, treatments, ranks, largest, solvers, growth, pulses, errors, threads and start.
+The parts are vessel, laser, voxels, treatments, ranks, largest, solvers, growth, flow, pulses, errors, threads, crowd
+and start. `peers` stands for the first two.
 """
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
-from typing import Callable, Sequence
+from typing import Callable
 
-from measure import Measure, Program, freefem_peer, header, row, script_peer, spread, timed, tolerance
+from measure import HERE, Measure, Program, header, machine, row, spread, timed, tolerance
+from peers import LASER, PULSATILE, REPEATS, Settings, laser, vessel
 from ranks import largest, ranks
 from treatments import treatments
 from voxels import voxels
 
-REPEATS = 3
-PULSATILE, LASER, TUMOR = "pulsatile-vessel.cfg", "skin/laser.cfg", "skin/laser-tumor.cfg"
+TUMOR = "skin/laser-tumor.cfg"
 PULSED = "examples/pulsed-ultrasound.cfg"
-ON_AXIS = (
-    "probes=["
-    + "".join(f'{{name="p{k}"; x=0.005; y=0.005; z={z};}},' for k, z in enumerate((0, 0.00208, 0.01208)))
-    + "]"
-)
-TOLERANCES = [3e-2, 1e-2, 5e-3, 2e-3, 1e-3, 5e-4, 3e-4, 2e-4, 1.4e-4, 1e-4, 7e-5, 5e-5, 3e-5, 2e-5, 1e-5, 5e-6, 2e-6]
-Settings = Sequence[str]
-
-
-def quarter_box(degree: int, value: float) -> Settings:
-    """The same quarter of the laser's box as the finite elements get."""
-    lateral = f"{{edges=[0.005,0.01]; intervals={degree};}}"
-    depth = f"{{edges=[0,0.00008,0.00208,0.01208]; intervals=[3,{degree * 2 // 3},{degree}];}}"
-    return (f"grid={{x={lateral}; y={lateral}; z={depth};}}", ON_AXIS, *tolerance(value))
-
-
-def compare(
-    program: Program,
-    case: str,
-    scenario: str,
-    ladder: list[Settings],
-    reference: Measure,
-    peers: dict[str, Callable[[int], Measure]],
-) -> None:
-    """Ours takes the first rung from which on all are as accurate as the peer, so that luck does not count."""
-    errors = [program.run(scenario, *rung).error(reference) for rung in ladder]
-    for name, peer in peers.items():
-        theirs = peer(1)
-        if not theirs.temperatures:
-            ours = program.run(scenario)
-            row(
-                case,
-                name,
-                f"unfinished, {ours.error(reference):.1e}",
-                f"over {theirs.seconds}, {ours.seconds:.3g}",
-                f"over {theirs.seconds / ours.seconds:.3g}",
-                "",
-                f"{theirs.megabytes:.0f}, {ours.megabytes:.0f}",
-            )
-            continue
-        rung = next(k for k in range(len(ladder)) if max(errors[k:]) <= theirs.error(reference))
-        ours = program.run(scenario, *ladder[rung])
-        ratios = [theirs.seconds / ours.seconds]
-        ratios += [peer(1).seconds / program.run(scenario, *ladder[rung]).seconds for _ in range(REPEATS - 1)]
-        threaded = peer(2).seconds / program.run(scenario, *ladder[rung], threads=2).seconds
-        row(
-            case,
-            name,
-            f"{theirs.error(reference):.1e}, {errors[rung]:.1e}",
-            f"{theirs.seconds:.3g}, {ours.seconds:.3g}",
-            spread(ratios),
-            spread([threaded]),
-            f"{theirs.megabytes:.0f}, {ours.megabytes:.0f}",
-        )
-
-
-def peers(program: Program) -> None:
-    header(
-        "Case",
-        "Peer",
-        "Error in K: theirs, ours",
-        "Seconds: theirs, ours",
-        "Ratio, one thread",
-        "Two threads",
-        "MB: theirs, ours",
-    )
-    compare(
-        program,
-        "Pulsatile vessel, paper's grid",
-        PULSATILE,
-        [tolerance(value) for value in TOLERANCES],
-        program.run(PULSATILE, *tolerance(1e-9)),
-        {
-            "Octave ode15s": partial(script_peer, "pulsatile", "ode15s", 1e-4),
-            "SciPy Crank-Nicolson": partial(script_peer, "pulsatile", "crank-nicolson", 0.01),
-            "SciPy BDF": partial(script_peer, "pulsatile", "BDF", 1e-3),
-            "SciPy Radau": partial(script_peer, "pulsatile", "Radau", 1e-2),
-        },
-    )
-    compare(
-        program,
-        "Laser, 11 x 11 x 605",
-        LASER,
-        [(ON_AXIS, *tolerance(value)) for value in TOLERANCES],
-        program.run(LASER, ON_AXIS, *tolerance(1e-9)),
-        {"SciPy Crank-Nicolson": partial(script_peer, "[10,[4,100,500]]", "crank-nicolson", 2)},
-    )
-    rungs = [
-        (6, 1e-2),
-        (7, 3e-3),
-        (8, 1e-3),
-        (9, 1e-3),
-        (10, 3e-4),
-        (11, 3e-4),
-        (12, 3e-4),
-        (14, 3e-5),
-        (16, 1e-5),
-        (20, 3e-6),
-    ]
-    compare(
-        program,
-        "Laser, each its own grid",
-        LASER,
-        [quarter_box(*rung) for rung in rungs],
-        program.run(LASER, *quarter_box(32, 1e-9)),
-        {
-            f"FreeFEM, {cells} cells a side": partial(freefem_peer, cells, step)
-            for cells, step in ((5, 5), (8, 2), (12, 1))
-        },
-    )
 
 
 def repeated(top: Callable[[], float], bottom: Callable[[], float], repeats: int = REPEATS) -> str:
@@ -194,6 +86,18 @@ def growth(program: Program) -> None:
             f"{run.seconds / paper.seconds:.3g}; "
             f"error {run.error(reference):.2g} K against {paper.error(reference):.2g} K",
         )
+
+
+def flow(program: Program) -> None:
+    def seconds(*settings: str) -> float:
+        return program.run(str(HERE / "narrow-vessel.cfg"), *settings).seconds
+
+    still = 'regions.vessel={name="vessel"; material="lumen"; x=[0.0045,0.0055]; y=[0.0045,0.0055];}'
+    row(
+        "Narrow vessel in 3-D: time with flow over that without",
+        "5 or less",
+        repeated(seconds, partial(seconds, still)),
+    )
 
 
 def pulses(program: Program) -> None:
@@ -269,6 +173,18 @@ def threads(program: Program) -> None:
     )
 
 
+def crowd(program: Program) -> None:
+    def slowest(*settings: str) -> float:
+        with ThreadPoolExecutor(3) as pool:
+            return max(pool.map(lambda _: program.run(LASER, *settings, threads=None).seconds, range(3)))
+
+    row(
+        "Laser, three runs at once: time with default threads over that with `solver.threads=1`",
+        "1.5 or less",
+        repeated(slowest, partial(slowest, "solver.threads=1"), 9),
+    )
+
+
 def start(program: Program) -> None:
     def bare() -> float:
         return timed([program.path, "--version"], 1).seconds
@@ -285,16 +201,19 @@ def start(program: Program) -> None:
 
 
 def main() -> None:
+    tables = [vessel, laser, voxels, treatments, ranks, largest]  # each prints its own header
+    rows = [solvers, growth, flow, pulses, errors, threads, crowd, start]
+    names = [part.__name__ for part in tables + rows]
+    wanted = " ".join(sys.argv[2:]).replace("peers", "vessel laser").split() or names
+    if len(sys.argv) < 2 or set(wanted) - set(names):
+        sys.exit(__doc__)
     program = Program(Path(sys.argv[1]).resolve())
-    parts = [
-        part
-        for part in (peers, voxels, treatments, ranks, largest, solvers, growth, pulses, errors, threads, start)
-        if part.__name__ in sys.argv[2:] or not sys.argv[2:]
-    ]
-    for part in parts:
-        if part is next((other for other in parts if other not in (peers, voxels, treatments, ranks, largest)), None):
-            header("Measure", "Target", "Measured")
-        part(program)
+    print(machine())
+    for part in tables + rows:
+        if part.__name__ in wanted:
+            if part is next((other for other in rows if other.__name__ in wanted), None):
+                header("Measure", "Target", "Measured")
+            part(program)
 
 
 main()

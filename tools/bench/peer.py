@@ -1,6 +1,7 @@
 """One run of a SciPy or Octave peer: peer.py PROBLEM METHOD SETTING. Prints its seconds and probe values as JSON.
 
-Only the time integration is timed. SETTING is the tolerance, or the step of Crank-Nicolson.
+Only the time integration is timed. SETTING is the tolerance, or the step of Crank-Nicolson; the methods
+`diagonalized` and `modal` take a list, with the step up to each output time.
 """
 import json
 import subprocess
@@ -16,6 +17,7 @@ import scipy.io
 import scipy.sparse as sparse
 from scipy.sparse.linalg import splu
 
+import diagonalization
 import problems
 from problems import Array, Matrix, Problem
 
@@ -97,13 +99,17 @@ def ode15s(p: Problem, tolerance: float) -> tuple[float, Array]:
     return float(numbers[0]), numbers[1:].reshape(len(p.times), -1)
 
 
-def main() -> None:
-    name, method, setting = sys.argv[1], sys.argv[2], float(sys.argv[3])
+def integrate(name: str, method: str, setting: Any) -> tuple[float, Array]:
+    if method in ("diagonalized", "modal"):
+        return diagonalization.crank_nicolson(problems.laser_factors(*json.loads(name)), setting, method == "modal")
     p = problems.pulsatile() if name == "pulsatile" else problems.laser(*json.loads(name))
     if method == "crank-nicolson":
-        seconds, values = crank_nicolson(p, setting)
-    else:
-        seconds, values = ode15s(p, setting) if method == "ode15s" else scipy_stiff(p, method, setting)
+        return crank_nicolson(p, setting)
+    return ode15s(p, setting) if method == "ode15s" else scipy_stiff(p, method, setting)
+
+
+def main() -> None:
+    seconds, values = integrate(sys.argv[1], sys.argv[2], json.loads(sys.argv[3]))
     print(json.dumps({"seconds": seconds, "temperatures": (37 + values).T.tolist()}))
 
 

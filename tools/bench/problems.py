@@ -126,24 +126,47 @@ def compact(intervals: int, length: float) -> tuple[Matrix, Matrix]:
 
 
 LAYERS = [(0.08e-3, 0.26, 4.32e6, 0, 100), (2e-3, 0.52, 4.08e6, 2100, 80), (10e-3, 0.21, 3.06e6, 2100, 40)]
+LASER_TIMES: list[float] = [10, 30, 60, 180, 300, 600]
+
+
+@dataclass
+class LaserFactors:
+    """The one-dimensional matrices and loads whose Kronecker products make up the laser's problem."""
+
+    mass: Matrix  # this and the next two are of either lateral axis, and the rest of the depth
+    stiffness: Matrix
+    beam: Array
+    capacity: Matrix
+    loss: Matrix  # by conduction along the depth, and by perfusion
+    conductivity: Matrix
+    absorbed: Array
+    probe_depths: list[int]
+
+
+def laser_factors(lateral: int, depths: list[int]) -> LaserFactors:
+    """configs/skin/laser.cfg on a compact grid; `lateral` is even."""
+    mx, kx = compact(lateral, 0.01)
+    beam = mx @ np.exp(-((np.linspace(0, 0.01, lateral + 1) - 5e-3) ** 2) / 2e-6)
+    p = LaserFactors(mx, kx, beam, 0, 0, 0, 0, [0, depths[0] + depths[1], sum(depths)])
+    start, irradiance = 0, 6.4 / (2e-6 * np.pi)
+    for (thickness, k, capacity, w, absorption), intervals in zip(LAYERS, depths):
+        place = sparse.eye(sum(depths) + 1, intervals + 1, -start, format="csr")
+        own_mass, own_stiffness = compact(intervals, thickness)
+        mz, kz = place @ own_mass @ place.T, place @ own_stiffness @ place.T
+        p.capacity += capacity * mz
+        p.loss += k * kz + w * mz
+        p.conductivity += k * mz
+        heat = 0.07 * absorption * irradiance * np.exp(-absorption * np.linspace(0, thickness, intervals + 1))
+        p.absorbed += place @ own_mass @ heat
+        start, irradiance = start + intervals, irradiance * np.exp(-absorption * thickness)
+    return p
 
 
 def laser(lateral: int, depths: list[int]) -> Problem:
-    """configs/skin/laser.cfg on a compact grid; `lateral` is even."""
-    mx, kx = compact(lateral, 0.01)
-    beam = np.exp(-((np.linspace(0, 0.01, lateral + 1) - 5e-3) ** 2) / 2e-6)
-    plane, plane_stiffness = sparse.kron(mx, mx), sparse.kron(kx, mx) + sparse.kron(mx, kx)
-    mass, steady, load, start, shade = 0, 0, np.zeros(1), 0, 1.0
-    for (thickness, k, capacity, w, absorption), intervals in zip(LAYERS, depths):
-        place = sparse.eye(sum(depths) + 1, intervals + 1, -start)
-        own_mass, own_stiffness = compact(intervals, thickness)
-        mz, kz = place @ own_mass @ place.T, place @ own_stiffness @ place.T
-        mass = mass + capacity * sparse.kron(mz, plane)
-        steady = steady - sparse.kron(k * kz + w * mz, plane) - k * sparse.kron(mz, plane_stiffness)
-        depth = 0.07 * absorption * shade * np.exp(-absorption * np.linspace(0, thickness, intervals + 1))
-        load = load + np.kron(place @ own_mass @ depth, 6.4 / (2e-6 * np.pi) * np.kron(mx @ beam, mx @ beam))
-        start, shade = start + intervals, shade * np.exp(-absorption * thickness)
-    middle = (lateral + 1) ** 2 // 2
-    nodes = [middle + (lateral + 1) ** 2 * k for k in (0, depths[0] + depths[1], start)]
-    probes = sparse.identity((lateral + 1) ** 2 * (start + 1), format="csr")[nodes]
-    return Problem(sparse.csc_matrix(mass), sparse.csc_matrix(steady), load, probes, [10, 30, 60, 180, 300, 600])
+    p = laser_factors(lateral, depths)
+    plane = sparse.kron(p.mass, p.mass)
+    plane_stiffness = sparse.kron(p.stiffness, p.mass) + sparse.kron(p.mass, p.stiffness)
+    steady = -sparse.kron(p.loss, plane) - sparse.kron(p.conductivity, plane_stiffness)
+    load, size = np.kron(p.absorbed, np.kron(p.beam, p.beam)), plane.shape[0]
+    probes = sparse.identity(len(load), format="csr")[[size // 2 + size * k for k in p.probe_depths]]
+    return Problem(sparse.kron(p.capacity, plane, "csc"), steady.tocsc(), load, probes, LASER_TIMES)
