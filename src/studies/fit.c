@@ -1,5 +1,6 @@
 /* The fit command. It settles the grid, so that the residuals vary smoothly with the parameters, and then reads the
  * problem, searches, judges the result, and reports it in fit.json, fit.html and fitted.cfg. */
+#include "output/arrays.h"
 #include "studies/command.h"
 
 #include "base/vector.h"
@@ -133,6 +134,7 @@ static bh_status publish(const bh_fit *fit, const double *residuals, bh_folder *
     bh_page_listing(&page, bh_text_string(&reply->text));
     BH_TRY(bh_fit_draw(fit, residuals, &page, error));
     BH_TRY(bh_page_close(&page, "fit.html", &reply->warnings, error));
+    BH_TRY(bh_store_arrays(fit->arena, folder, (bh_node *)fit->result->problem.scenario->node, error));
     bh_document_print(fit->result->problem.scenario->node, &fitted);
     const char *json = bh_json_text(fit->arena, reply->summary);
     BH_TRY(bh_arena_status(fit->arena, error));
