@@ -2,6 +2,7 @@
 #ifndef BH_API_H
 #define BH_API_H
 
+#include "base/threads.h"
 #include "studies/command.h"
 
 #include <locale.h>
@@ -23,6 +24,7 @@ typedef struct {
     bh_error *error; /* the caller's, or `ignored` if the caller gave none */
     bh_error ignored;
     locale_t plain, callers;
+    bh_threads threads; /* so that all runs of the call have one governor */
 } bh_call;
 
 /* Starts a call, and clears the message. `error` may be NULL. bh_call_end must follow, also after a failure. */

@@ -33,7 +33,8 @@
 /* Works on items [begin, end) and returns its share of a sum, or 0. */
 typedef double bh_loop(const void *context, int begin, int end);
 
-/* Runs the loop over `count` items on all threads, however few the items are, and returns the sum of its shares. */
+/* Runs the loop over `count` items on the threads in use, however few the items are, and returns the sum of its shares.
+ */
 double bh_parallel_chunks(bh_loop *loop, const void *context, int count);
 
 /* Runs the loop over `count` items of `item_size` numbers each. The sum does not depend on the number of threads. */

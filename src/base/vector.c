@@ -3,6 +3,7 @@
 #include "base/vector.h"
 
 #include "base/parallel.h"
+#include "base/threads.h"
 
 #include <math.h>
 #include <stdbool.h>
@@ -228,7 +229,7 @@ double bh_largest_magnitude(int n, const double *x)
     if (n <= PIECE)
         return fmax(largest_multiple(n, 1, x), largest_multiple(n, -1, x));
     double largest = 0;
-#pragma omp parallel for reduction(max : largest) if (n > WORTH_THREADS)
+#pragma omp parallel for reduction(max : largest) num_threads(n > WORTH_THREADS ? bh_thread_count() : 1)
     for (int first = 0; first < n; first += PIECE)
         largest = fmax(largest, bh_largest_magnitude(n - first < PIECE ? n - first : PIECE, x + first));
     return largest;

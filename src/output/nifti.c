@@ -2,6 +2,7 @@
  * independently on all threads, and a chunk of one value, of which a map has many, is compressed only once. */
 #include "output/nifti.h"
 
+#include "base/threads.h"
 #include "input/images/geometry.h"
 #include "input/images/nifti_header.h"
 
@@ -215,7 +216,7 @@ static void pack(const packer *self, int compressor, chunk *piece)
 /* Compresses and writes the first `count` chunks of the batch. */
 static void flush(packer *self, int count, FILE *file)
 {
-#pragma omp parallel for schedule(static, 1) if (count > 1)
+#pragma omp parallel for schedule(static, 1) num_threads(count > 1 ? bh_thread_count() : 1)
     for (int compressor = 0; compressor < COMPRESSORS; compressor++)
         for (int i = compressor; i < count; i += COMPRESSORS)
             pack(self, compressor, &self->batch[i]);

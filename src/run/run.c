@@ -3,6 +3,7 @@
 #include "run/run.h"
 
 #include "base/reserve.h"
+#include "base/threads.h"
 #include "blocks/blocks.h"
 #include "cells/cells.h"
 #include "integrate/choice.h"
@@ -33,12 +34,19 @@ bh_status bh_result_create(const bh_problem *problem, bh_result **result, bh_err
     return BIOHEAT_OK;
 }
 
-/* Returns the number before, which is a setting of the calling thread alone. */
-static int use_threads(const bh_solver *solver)
+/* Returns OpenMP's number before, which is a setting of the calling thread alone. */
+static int use_threads(const bh_solver *solver, bh_threads *threads)
 {
-    int threads = omp_get_max_threads();
-    omp_set_num_threads(bh_reserve_threads(solver->threads > 0 ? solver->threads : threads));
-    return threads;
+    int before = omp_get_max_threads();
+    omp_set_num_threads(bh_reserve_threads(solver->threads > 0 ? solver->threads : before));
+    bh_threads_begin(threads, solver->threads > 0);
+    return before;
+}
+
+static void restore_threads(const bh_threads *threads, int before)
+{
+    bh_threads_end(threads);
+    omp_set_num_threads(before);
 }
 
 /* Bytes per unknown that a run on cells takes beyond its equations, as measured on 128^3 voxels. */
@@ -83,9 +91,10 @@ bh_status bh_prepare_on(bh_arena *arena, const bh_communicator *team, const bh_n
     BH_TRY(bh_agree(team, bh_scenario_read_on(arena, team, document, scenario, problem.warnings, error), error));
     BH_TRY(bh_agree(team, bh_check_division(scenario, error), error));
     double read = bh_seconds();
-    int threads = use_threads(&scenario->solver);
+    bh_threads threads;
+    int before = use_threads(&scenario->solver, &threads);
     bh_status status = discretize(&problem, &scenario->solver, error);
-    omp_set_num_threads(threads);
+    restore_threads(&threads, before);
     BH_TRY(bh_agree(team, status, error));
     BH_TRY(bh_result_create(&problem, result, error));
     (*result)->reading_seconds = read - start;
@@ -190,10 +199,11 @@ bh_status bh_solve(bh_result *result, const bh_folder *folder, const bh_control 
 {
     bh_arena scratch = {0};
     bh_observers none = {&scratch, &result->problem};
-    int threads = use_threads(&result->problem.scenario->solver);
+    bh_threads threads;
+    int before = use_threads(&result->problem.scenario->solver, &threads);
     bh_status status =
         solve(&(run_monitor){{begin, step, poll_caller, resume}, result, control, none, none}, folder, reviewer, error);
-    omp_set_num_threads(threads);
+    restore_threads(&threads, before);
     bh_arena_release(&scratch);
     return status;
 }

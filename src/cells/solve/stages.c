@@ -3,6 +3,7 @@
  */
 #include "cells/solve/stages.h"
 
+#include "base/threads.h"
 #include "base/vector.h"
 #include "cells/model/balance.h"
 #include "cells/model/conditions.h"
@@ -242,7 +243,7 @@ static void list_runs(form *self)
     unsigned char *restrict either = self->stirred;
     for (int i = 0, chunks = activity->chunks; i < chunks; i++)
         either[i] = awake[i] | rim[i];
-#pragma omp parallel for schedule(dynamic) if (activity->chunks > MANY_CHUNKS)
+#pragma omp parallel for schedule(dynamic) num_threads(activity->chunks > MANY_CHUNKS ? bh_thread_count() : 1)
     for (int i = 0; i < BH_LENGTH(lists); i++) {
         bh_runs list = {.items = lists[i]->items};
         bh_add_runs(&list, flags[i], activity->chunks, 0);

@@ -8,8 +8,7 @@
 #include "cells/solve/wavefront.h"
 
 #include "base/status.h"
-
-#include <omp.h>
+#include "base/threads.h"
 
 /* So many entries of all arrays stay in the cache anyway. */
 enum { FEW_ENTRIES = 1 << 17 };
@@ -137,7 +136,7 @@ static void finish_ends(void *context, int team, bh_run run)
 
 void bh_sweep_stages(const bh_trip *trip)
 {
-    plan p = {*trip, omp_in_parallel() ? 1 : bh_min(omp_get_max_threads(), BH_TEAMS)};
+    plan p = {*trip, bh_min(bh_thread_count(), BH_TEAMS)};
     if (trip->stages == 1 || trip->runs[0]->entries < FEW_ENTRIES || !cut_slabs(&p)) {
         for (p.stage = 0; p.stage < trip->stages; p.stage++) {
             bh_each_run(trip->runs[p.stage], take_stage, &p);
