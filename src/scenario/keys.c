@@ -345,7 +345,7 @@ static const bh_key solver_keys[] = {
     {KEY(bh_solver, step, step), "The fixed step of `theta`.", .bound = BH_POSITIVE},
     {KEY(bh_solver, pulses, choice), "Whether fast pulse trains of sources are averaged: where the error is small, never, or wherever possible.",
      .choices = pulse_policies, .fallback = "auto"},
-    {KEY(bh_solver, threads, integer), "For large problems; 0 means all cores.", .bound = BH_NOT_NEGATIVE, .most = 1024, .fallback = "0"},
+    {KEY(bh_solver, threads, integer), "For large problems. 0 means as many as are measured to save time; any other number is obeyed.", .bound = BH_NOT_NEGATIVE, .most = 1024, .fallback = "0"},
     {KEY(bh_solver, accuracy, number), "Refine grid and tolerances until the probes and the extremes are this accurate.", .quantity = KELVIN, .bound = BH_POSITIVE},
     {KEY(bh_solver, targets, group), "Relative errors for `accuracy`. One that is given must be met; a default is pursued while that is cheap.", .group = GROUP(bh_targets, target_keys)},
     {KEY(bh_solver, estimate, flag), "Estimate the error of each number. Without `accuracy`, that takes a second, coarser run.", .fallback = "true"},
