@@ -19,6 +19,7 @@ static const struct {
     const char *text, *hint, *asks;
 } forms[] = {
     {"# run 3\n# time (min) T (K)\n0.0e+00 3.1015e+02\n5.0e-01 3.1315e+02\n1.5e+00 3.1915e+02\n"},
+    {"# heating time\n0,37\n30,40\n90,46\n"},
     {"# t_ms T_F\n0,98.6\n30000,104\n90000,114.8\n"},
     {"% Model: a.mph\n% Time (min) Temperature (K), Point: 3\n0    310.15\n0.5    313.15\n1.5    319.15\n"},
     {"% Time unit,min\n% t,T\n0,37\n0.5,40\n1.5,46\n"},

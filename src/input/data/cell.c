@@ -60,8 +60,30 @@ static size_t numeral_length(const char *cell)
     return at - cell;
 }
 
+/* Most cells are a few digits with a point that cannot group thousands. Both the digits as a whole number and the power
+ * of ten are then exact in a double, so their quotient is rounded correctly (Clinger). */
+static bool parse_plain(const char *cell, bh_numeral *numeral)
+{
+    enum { EXACT_DIGITS = 15, GROUP = 3 };
+    const char *first = cell + (*cell == '-'), *at = first, *point = NULL;
+    double whole = 0, power = 1;
+    for (; at - first <= EXACT_DIGITS && ((*at >= '0' && *at <= '9') || (*at == '.' && !point)); at++) {
+        power *= point ? 10 : 1;
+        whole = *at == '.' ? whole : 10 * whole + (*at - '0');
+        point = *at == '.' ? at : point;
+    }
+    if (*at || at == first || point == first || at - first > EXACT_DIGITS ||
+        (point && at - point - 1 == GROUP && point - first <= GROUP && *first != '0'))
+        return false;
+    double value = (*cell == '-' ? -whole : whole) / power;
+    *numeral = (bh_numeral){.with_point = value, .with_comma = point ? NAN : value, .unit = at};
+    return true;
+}
+
 bool bh_numeral_parse(const char *cell, bh_numeral *numeral)
 {
+    if (parse_plain(cell, numeral))
+        return true;
     size_t length = numeral_length(cell);
     const char *unit = cell + length + strspn(cell + length, " ");
     bool is_word = isalpha((unsigned char)*unit) || ((unsigned char)*unit & 0x80) || *unit == '%';

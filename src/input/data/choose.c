@@ -247,11 +247,15 @@ bh_status bh_choose_abscissa(const bh_sheet *sheet, bh_sought sought, int *colum
     if (best.first < 0 || is_plain)
         return take_first(sheet, sought, column);
     *column = best.first;
+    /* A comment of two words, such as "heating time", may be a title over the usual order. */
     if (sheet->has_comment_header && sheet->width == 2 && best.first == 1 && !*sheet->columns[1].unit &&
-        steps_lie_in(sheet, 0, 0, INFINITY))
+        steps_lie_in(sheet, 0, 0, INFINITY)) {
+        *column = *sheet->columns[0].unit || is_said_to_hold(sheet, 0, &bh_quantity_temperature) ? 1 : 0;
         bh_warn(sheet->warnings,
-                "%s: a comment makes column 2 \"%.60s\" the abscissa; if it is no header, set %sabscissa to 1",
-                sheet->path, sheet->columns[1].heading, sheet->option);
+                "%s: the comment above the rows may be a title or their header; column %d is read as the abscissa, "
+                "unless you set %sabscissa",
+                sheet->path, *column + 1, sheet->option);
+    }
     if (best.second < 0 || sheet->width == 2 || columns_agree(sheet, best, sought.quantity))
         return BIOHEAT_OK;
     bh_status status = refuse_tie(sheet, best, sought.quantity->name, "abscissa");
