@@ -5,6 +5,7 @@
 #include "formula/meaning.h"
 #include "formula/switches.h"
 #include "input/centerlines/centerlines.h"
+#include "input/data/read.h"
 #include "input/data/record.h"
 #include "input/decode.h"
 #include "scenario/read.h"

@@ -4,6 +4,7 @@
 #include "output/checkpoints.h"
 
 #include "output/flush.h"
+#include "output/share.h"
 #include "output/tree.h"
 
 #include <errno.h>

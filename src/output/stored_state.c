@@ -4,6 +4,7 @@
 
 #include "observe/chain.h"
 #include "observe/inherited_errors.h"
+#include "output/share.h"
 #include "output/tree.h"
 
 #include <fcntl.h>

@@ -2,8 +2,6 @@
  * file, so that a walk never leaves its tree. */
 #include "output/tree.h"
 
-#include "output/flush.h"
-
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -37,31 +35,6 @@ FILE *bh_open_stream(int directory, const char *name, int flags, const char *mod
     if (!stream && descriptor >= 0)
         close(descriptor);
     return stream;
-}
-
-static bool copy_stream(FILE *in, FILE *out)
-{
-    char block[BUFSIZ];
-    for (size_t got; (got = fread(block, 1, sizeof block, in)) > 0;)
-        if (fwrite(block, 1, got, out) != got)
-            return false;
-    return !ferror(in);
-}
-
-bool bh_share_file(int from_directory, const char *from, int to_directory, const char *to)
-{
-    bh_make_parents(to_directory, to);
-    if (linkat(from_directory, from, to_directory, to, AT_SYMLINK_FOLLOW) == 0 || errno == EEXIST)
-        return true;
-    bh_path draft;
-    snprintf(draft.text, sizeof draft.text, "%s~", to);
-    FILE *in = bh_open_stream(from_directory, from, O_RDONLY, "r");
-    FILE *out = in ? bh_open_stream(to_directory, draft.text, O_WRONLY | O_CREAT | O_TRUNC, "w") : NULL;
-    bool copied = out && copy_stream(in, out) && bh_flush_stream(out);
-    copied &= !out || fclose(out) == 0;
-    if (in)
-        fclose(in);
-    return copied && renameat(to_directory, draft.text, to_directory, to) == 0;
 }
 
 /* `visit` is shown the files, and `leave` each folder after what it holds. Either may be NULL. */

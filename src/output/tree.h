@@ -20,10 +20,6 @@ void bh_make_parents(int directory, const char *name);
  * stream. Returns NULL and sets errno if it fails. */
 FILE *bh_open_stream(int directory, const char *name, int flags, const char *mode);
 
-/* Gives a file that will not change a second name, by a hard link or else as a copy, which appears only once it is
- * whole. A file that has that name already is left as it is. Returns false and sets errno if it fails. */
-bool bh_share_file(int from_directory, const char *from, int to_directory, const char *to);
-
 /* Is shown the file ROOT/NAME, and returns false to stop the walk. */
 typedef bool bh_tree_visitor(int directory, const char *root, const char *name, void *context);
 

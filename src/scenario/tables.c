@@ -2,6 +2,7 @@
 #include "scenario/tables.h"
 
 #include "base/text.h"
+#include "input/data/read.h"
 #include "input/data/record.h"
 #include "input/decode.h"
 #include "input/heading.h"

@@ -6,6 +6,7 @@
 #include "base/text.h"
 #include "input/csv.h"
 #include "input/data/clock.h"
+#include "input/data/read.h"
 #include "input/data/words.h"
 #include "input/decimal.h"
 #include "input/decode.h"

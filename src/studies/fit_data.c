@@ -2,6 +2,7 @@
  * lone column of temperatures, whatever its heading. */
 #include "studies/fit_data.h"
 
+#include "input/data/read.h"
 #include "input/data/stamp.h"
 #include "input/data/words.h"
 
@@ -51,7 +52,7 @@ static bh_sought sought_for(const data_reader *r, int probe, bh_fit_measure meas
 {
     const char *name = r->scenario->probes.items[probe].name;
     const char *full =
-        measure == BH_FIT_TISSUE ? name : bh_format(r->fit->arena, "%s%s", name, measures[measure].ending);
+        measure == BH_FIT_TISSUE ? NULL : bh_format(r->fit->arena, "%s%s", name, measures[measure].ending);
     return (bh_sought){measures[measure].quantity, full ? full : name};
 }
 

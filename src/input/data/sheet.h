@@ -41,12 +41,6 @@ typedef struct {
     int stated_count;
 } bh_sheet;
 
-/* Reads a file with two or more columns and at least one row. */
-bh_status bh_sheet_read(bh_sheet *sheet);
-
-/* The same from decoded text, which is cut up in place and must last as long as the sheet. */
-bh_status bh_sheet_parse(bh_sheet *sheet, char *text);
-
 static inline const char *bh_sheet_cell(const bh_sheet *sheet, int row, int column)
 {
     return sheet->cells[(size_t)row * sheet->width + column];

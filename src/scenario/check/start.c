@@ -29,7 +29,7 @@ static bh_status choose_start(bh_reader *reader, bh_initial *initial)
 static bh_status check_axes(const bh_reader *reader, const bh_node *key, const bh_stored_state *stored)
 {
     const bh_scenario *scenario = reader->scenario;
-    bool agree = stored->facts.coordinates == scenario->grid.coordinates;
+    bool agree = stored->facts.coordinates == (int)scenario->grid.coordinates;
     for (int axis = 0; axis < BH_AXES; axis++)
         agree &= (stored->axes[axis].segment_count > 0) == (scenario->axis_names[axis] != NULL);
     if (!agree)
