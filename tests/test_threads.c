@@ -111,6 +111,27 @@ DEFINE_TEST(a_fixed_number_is_obeyed_and_runs_share_the_governor_of_their_call)
     omp_set_num_threads(before);
 }
 
+/* The cells are enough for the stages to go through them in slabs. */
+DEFINE_TEST(the_number_of_threads_changes_no_bit_of_the_heat_balance)
+{
+    static const char scenario[] =
+        "grid = { scheme = \"fv2\"; x = { edges = [0.0, 0.032]; intervals = 32; };"
+        "  y = { edges = [0.0, 0.032]; intervals = 32; }; z = { edges = [0.0, 0.16]; intervals = 160; }; };"
+        "blood = { density = 1000; specific_heat = 4000; temperature = 37; };"
+        "materials = { m = { conductivity = 0.5; density = 1000; specific_heat = 4000; perfusion = 0.005; }; };"
+        "regions = ( { name = \"all\"; material = \"m\"; } );"
+        "sources = ( { power = \"1e5*(2 + sin(90*(x + 2*y + z)))\"; } );"
+        "initial = { temperature = 37; }; time = { end = 20; }; solver = { estimate = false; };";
+    bioheat_result *results[2];
+    for (int i = 0; i < 2; i++) {
+        const bioheat_scenario *given = loaded(scenario, SET(i ? "solver.threads=3" : "solver.threads=1"));
+        assert_int_equal(bioheat_run(given, NULL, NULL, NULL, &results[i], NULL), BIOHEAT_OK);
+        adopted(results[i]);
+    }
+    for (const char *const *path = SET("energy.stored", "energy.relative_imbalance"); *path; path++)
+        assert_number(results[1], *path, bioheat_result_number(results[0], *path), 0);
+}
+
 static const char *subfolder(const char *folder, const char *name)
 {
     const char *path = TEXT("%s/%s", folder, name);
@@ -157,6 +178,7 @@ int main(void)
                                        TEST(threads_follow_the_free_cores),
                                        TEST(a_hiccup_is_borne_and_a_suspension_is_soon_forgotten),
                                        TEST(a_fixed_number_is_obeyed_and_runs_share_the_governor_of_their_call),
+                                       TEST(the_number_of_threads_changes_no_bit_of_the_heat_balance),
                                        TEST(the_quota_is_the_least_of_all_groups_above)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

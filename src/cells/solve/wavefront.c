@@ -8,7 +8,6 @@
 #include "cells/solve/wavefront.h"
 
 #include "base/status.h"
-#include "base/threads.h"
 
 /* So many entries of all arrays stay in the cache anyway. */
 enum { FEW_ENTRIES = 1 << 17 };
@@ -84,7 +83,7 @@ static bool cut_slabs(plan *p)
     const bh_runs *widest = p->trip.runs[p->trip.stages - 1];
     const bh_run *run = widest->items, *last = widest->items + widest->count - 1;
     long passed = 0, whole = 0;
-    for (int i = 0; i < widest->count && p->slabs > 1; i++)
+    for (int i = 0; i < widest->count; i++)
         whole += work_of(work, &widest->items[i]);
     for (int slab = 0; slab < p->slabs; slab++) {
         for (; passed < whole * slab / p->slabs && run < last; run++)
@@ -95,10 +94,23 @@ static bool cut_slabs(plan *p)
     const bh_slab *own = p->trip.slab;
     p->ends[0] = bh_has_neighbor(own, 0) ? bh_padded(own->first) : p->ends[0];
     p->ends[p->slabs] = bh_has_neighbor(own, 1) ? own->end / BH_LANES * BH_LANES : p->ends[p->slabs];
-    for (int slab = 0; slab < p->slabs && (p->slabs > 1 || own->communicator->size > 1); slab++)
+    for (int slab = 0; slab < p->slabs; slab++)
         if (p->ends[slab + 1] - p->ends[slab] < 2L * p->trip.stages * p->trip.reach)
             return false;
     return true;
+}
+
+/* The cuts decide how the loop's sums round, so they follow from the runs alone, and never from the number of threads.
+ * Only numbers of slabs that many numbers of threads divide are tried, the largest first. */
+static bool choose_slabs(plan *p)
+{
+    static const int counts[] = {BH_TEAMS, 24, 16, 12, 8, 4};
+    for (int i = 0; i < BH_LENGTH(counts); i++) {
+        p->slabs = counts[i];
+        if (cut_slabs(p))
+            return true;
+    }
+    return false;
 }
 
 /* What a stage has left out at the two ends of the rank's cells: the parts from `near` up to `far` entries into it. */
@@ -136,8 +148,8 @@ static void finish_ends(void *context, int team, bh_run run)
 
 void bh_sweep_stages(const bh_trip *trip)
 {
-    plan p = {*trip, bh_min(bh_thread_count(), BH_TEAMS)};
-    if (trip->stages == 1 || trip->runs[0]->entries < FEW_ENTRIES || !cut_slabs(&p)) {
+    plan p = {*trip};
+    if (trip->stages == 1 || trip->runs[0]->entries < FEW_ENTRIES || !choose_slabs(&p)) {
         for (p.stage = 0; p.stage < trip->stages; p.stage++) {
             bh_each_run(trip->runs[p.stage], take_stage, &p);
             bh_exchange_halo(trip->slab, trip->written[p.stage], sizeof(float));
@@ -152,8 +164,7 @@ void bh_sweep_stages(const bh_trip *trip)
     if (is_shared)
         bh_each_run(&alone, start_ends, &p);
     bh_each_run(&all, sweep_slab, &p);
-    if (p.slabs > 1)
-        bh_each_run(&all, fill_wedge, &p);
+    bh_each_run(&all, fill_wedge, &p);
     if (is_shared)
         bh_each_run(&alone, finish_ends, &p);
 }
