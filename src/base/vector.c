@@ -234,6 +234,20 @@ double bh_largest_magnitude(int n, const double *x)
     return largest;
 }
 
+BH_KERNEL static double largest_gap(int n, const double *x, const double *y)
+{
+    double largest = 0;
+#pragma omp simd reduction(max : largest)
+    for (int i = 0; i < n; i++)
+        largest = fabs(x[i] - y[i]) > largest ? fabs(x[i] - y[i]) : largest;
+    return largest;
+}
+
+double bh_largest_gap(int n, const double *x, const double *y)
+{
+    return largest_gap(n, x, y);
+}
+
 static int compare(const void *left, const void *right)
 {
     double a = *(const double *)left, b = *(const double *)right;

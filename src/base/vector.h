@@ -42,6 +42,9 @@ double bh_smallest(int n, const double *x);
 /* max(|x|); minus infinity if n is 0. */
 double bh_largest_magnitude(int n, const double *x);
 
+/* max(|x - y|); 0 if n is 0. */
+double bh_largest_gap(int n, const double *x, const double *y);
+
 /* Sorts in place, in rising order. No entry may be NaN. */
 void bh_sort(int n, double *x);
 

@@ -3,6 +3,7 @@
  * the samples of a panel adds what lies between those. */
 #include "observe/extremes.h"
 
+#include "base/parallel.h"
 #include "base/vector.h"
 #include "observe/ringing.h"
 #include "observe/water.h"
@@ -39,14 +40,14 @@ static double sign_of(int kind)
     return kind == BH_COLDEST ? -1 : 1;
 }
 
-static void offer(const tracker *self, record *best, int count, double nodal, double t)
+static void offer(const tracker *self, record *best, int count, const double *values, double nodal, double t)
 {
     best->recent[0] = best->recent[1];
     best->recent[1] = best->recent[2];
     best->recent[2] = nodal;
     if (nodal <= best->nodal + HIGHER)
         return;
-    bh_copy(count, self->local, best->field);
+    bh_copy(count, values, best->field);
     best->nodal = nodal;
     best->t = t;
 
@@ -54,6 +55,16 @@ static void offer(const tracker *self, record *best, int count, double nodal, do
      * those. */
     best->rings =
         self->observers->problem->system->clock.stop_count > 0 ? INFINITY : self->observers->ringing->allowance;
+}
+
+BH_KERNEL static void widen(int count, double reference, const double *u, double *lowest, double *highest)
+{
+#pragma omp simd
+    for (int node = 0; node < count; node++) {
+        double celsius = reference + u[node];
+        highest[node] = celsius > highest[node] ? celsius : highest[node];
+        lowest[node] = celsius < lowest[node] ? celsius : lowest[node];
+    }
 }
 
 /* The field is in kelvins above the reference. */
@@ -64,21 +75,17 @@ static void look(tracker *self, double t, const double *u)
         bh_combine(space->count, 1, u, -1, self->start, self->rises);
     for (int i = 0; i < space->tile_count; i++) {
         int count = space->tiles[i].count;
-        bh_tile_gather(space, &space->tiles[i], u, self->local);
-        offer(self, &self->records[i][BH_HOTTEST], count, bh_largest(count, self->local), t);
-        offer(self, &self->records[i][BH_COLDEST], count, -bh_smallest(count, self->local), t);
+        const double *values = bh_tile_values(space, &space->tiles[i], u, self->local);
+        offer(self, &self->records[i][BH_HOTTEST], count, values, bh_largest(count, values), t);
+        offer(self, &self->records[i][BH_COLDEST], count, values, -bh_smallest(count, values), t);
         if (self->start) {
-            bh_tile_gather(space, &space->tiles[i], self->rises, self->local);
-            offer(self, &self->records[i][BH_LARGEST_RISE], count, bh_largest(count, self->local), t);
+            values = bh_tile_values(space, &space->tiles[i], self->rises, self->local);
+            offer(self, &self->records[i][BH_LARGEST_RISE], count, values, bh_largest(count, values), t);
         }
     }
-    double reference = bh_tissue(self->observers->problem->system)->reference;
-    double *highest = self->extremes->highest, *lowest = self->extremes->lowest;
-    for (int node = 0, count = highest ? space->count : 0; node < count; node++) {
-        double celsius = reference + u[node];
-        highest[node] = celsius > highest[node] ? celsius : highest[node];
-        lowest[node] = celsius < lowest[node] ? celsius : lowest[node];
-    }
+    if (self->extremes->highest)
+        widen(space->count, bh_tissue(self->observers->problem->system)->reference, u, self->extremes->lowest,
+              self->extremes->highest);
 }
 
 /* Sets the maps and `start`, which holds zeros, to those of the earlier runs. */

@@ -74,8 +74,8 @@ static void inspect(inspector *self, double t, const double *y)
     bh_resolution *resolution = self->resolution;
     double highest = highest_of(tissue, y);
     self->hottest = fmax(self->hottest, highest);
-    for (int node = 0; node < space->count; node++)
-        resolution->change = fmax(resolution->change, fmax(highest - u[node], fabs(u[node] - self->start[node])));
+    resolution->change = fmax(
+        resolution->change, fmax(highest - bh_smallest(space->count, u), bh_largest_gap(space->count, u, self->start)));
     if (!self->gauge)
         return;
     self->gauge->measure(self->gauge, y, self->tails);

@@ -20,6 +20,16 @@ void bh_tile_gather(const bh_space *space, const bh_tile *tile, const double *fi
             memcpy(local, field + bh_tile_node(space, tile, (int[]){0, j, k}), tile->shape[0] * sizeof *local);
 }
 
+const double *bh_tile_values(const bh_space *space, const bh_tile *tile, const double *field, double *local)
+{
+    int first = bh_flatten(space->shape, tile->origin);
+    int last = bh_tile_node(space, tile, (int[]){tile->shape[0] - 1, tile->shape[1] - 1, tile->shape[2] - 1});
+    if (last - first + 1 == tile->count)
+        return field + first;
+    bh_tile_gather(space, tile, field, local);
+    return local;
+}
+
 void bh_node_position(const bh_space *space, int node, double x[BH_AXES])
 {
     for (int axis = 0; axis < BH_AXES; axis++)

@@ -170,6 +170,9 @@ void bh_tile_gather(const bh_space *space, const bh_tile *tile, const double *fi
 /* The reverse. */
 void bh_tile_scatter(const bh_space *space, const bh_tile *tile, const double *local, double *field);
 
+/* The tile's values: in the field itself if they lie together there, and otherwise gathered into `local`. */
+const double *bh_tile_values(const bh_space *space, const bh_tile *tile, const double *field, double *local);
+
 /* The number in the space of the tile's node with these indices. */
 static inline int bh_tile_node(const bh_space *space, const bh_tile *tile, const int at[BH_AXES])
 {

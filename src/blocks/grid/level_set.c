@@ -2,6 +2,7 @@
  * may cross is cut into subcells, on which the scheme's interpolant is taken as linear. */
 #include "blocks/grid/level_set.h"
 
+#include "base/vector.h"
 #include "blocks/grid/sample.h"
 
 #include <math.h>
@@ -36,8 +37,8 @@ static corners read_corners(const double *values, const int shape[BH_AXES], cons
     corners c = {INFINITY, -INFINITY};
     BH_EACH_INDEX (i, extent) {
         double value = values[bh_flatten(shape, at) + bh_flatten(shape, i.at)];
-        c.lowest = fmin(c.lowest, value);
-        c.highest = fmax(c.highest, value);
+        c.lowest = value < c.lowest ? value : c.lowest;
+        c.highest = value > c.highest ? value : c.highest;
         c.mean += value / bh_size(extent);
         for (int axis = 0; axis < BH_AXES; axis++)
             c.rise[axis] += (extent[axis] - 1) * (i.at[axis] ? 2 : -2) * value / bh_size(extent);
@@ -132,9 +133,11 @@ bh_status bh_block_level_set(const bh_grid *grid, const bh_block *block, const d
     }
     int cuts = cuts_per_axis(scenario->dimensions, spectral);
     *set = bh_empty_extent();
+    double margin = spectral ? BUMP_MARGIN : 0;
+    if (bh_largest(block->count, values) + margin < level)
+        return BIOHEAT_OK;
     BH_EACH_INDEX (i, cells) {
         corners c = read_corners(values, block->shape, i.at);
-        double margin = spectral ? BUMP_MARGIN : 0;
         if (c.lowest - margin >= level)
             add_cell(&job, nodes, i.at, 1, (double[BH_AXES]){0});
         else if (c.highest + margin >= level)

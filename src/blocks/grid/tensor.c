@@ -126,11 +126,11 @@ static double dense_across_lines(const void *context, int begin, int end)
     return 0;
 }
 
-static bh_loop *kernel_along_lines(bh_matrix_form form)
+static bh_loop *kernel_along_lines(const bh_matrix *matrix)
 {
-    if (form == BH_DENSE)
+    if (matrix->transposed)
         return dense_along_lines;
-    return form == BH_NEARLY_TRIDIAGONAL ? diagonals_along_lines : runs_along_lines;
+    return matrix->form == BH_NEARLY_TRIDIAGONAL ? diagonals_along_lines : runs_along_lines;
 }
 
 void bh_apply(const bh_matrix *matrix, int axis, const int shape[BH_AXES], double scale, const double *in,
@@ -143,8 +143,7 @@ void bh_apply(const bh_matrix *matrix, int axis, const int shape[BH_AXES], doubl
         bh_parallel(matrix->form == BH_DENSE ? dense_across_lines : runs_across_lines, &a, outer * matrix->rows,
                     a.inner);
     else
-        bh_parallel(kernel_along_lines(matrix->form), &a, outer,
-                    outer > 1 ? matrix->rows : 0); /* one line, one thread */
+        bh_parallel(kernel_along_lines(matrix), &a, outer, outer > 1 ? matrix->rows : 0); /* one line, one thread */
 }
 
 void bh_apply_masses(const bh_block *block, int skipped, const int shape[BH_AXES], double **values, double **spare)

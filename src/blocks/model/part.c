@@ -12,13 +12,14 @@ typedef struct {
     double scale;
     const double *from;
     double *to;
+    int run; /* so many successive nodes have successive unknowns */
 } transfer;
 
-/* The items of both kernels are lines along the first axis. */
+/* The items of both kernels are runs. */
 BH_KERNEL static double gather_lines(const void *context, int begin, int end)
 {
     const transfer t = *(const transfer *)context;
-    int n = t.part->block->shape[0];
+    int n = t.run;
     if (t.part->phase == BH_BLOOD_PHASE || n < SHORTEST_VECTOR_LINE)
         for (int i = begin * n; i < end * n; i++)
             t.to[i] = t.from[t.part->unknowns[i]];
@@ -36,7 +37,7 @@ BH_KERNEL static double gather_lines(const void *context, int begin, int end)
 BH_KERNEL static double scatter_lines(const void *context, int begin, int end)
 {
     const transfer t = *(const transfer *)context;
-    int n = t.part->block->shape[0];
+    int n = t.run;
     const double *volumes = t.part->block->volumes;
     if (t.part->phase == BH_BLOOD_PHASE || n < SHORTEST_VECTOR_LINE)
         for (int i = begin * n; i < end * n; i++)
@@ -52,16 +53,24 @@ BH_KERNEL static double scatter_lines(const void *context, int begin, int end)
     return 0;
 }
 
-void bh_gather(const bh_part *part, const double *global, double *local)
+/* A run is a line along the first axis, or a whole plane if the block is as wide as the grid. */
+static int run_of(const bh_part *part)
 {
     const int *shape = part->block->shape;
-    bh_parallel(gather_lines, &(transfer){part, 1, global, local}, shape[1] * shape[2], shape[0]);
+    bool is_wide = shape[1] > 1 && shape[2] > 1 && part->unknowns[shape[0]] == part->unknowns[0] + shape[0];
+    return is_wide ? shape[0] * shape[1] : shape[0];
+}
+
+void bh_gather(const bh_part *part, const double *global, double *local)
+{
+    int run = run_of(part);
+    bh_parallel(gather_lines, &(transfer){part, 1, global, local, run}, part->block->count / run, run);
 }
 
 void bh_scatter(const bh_part *part, double scale, const double *local, double *global)
 {
-    const int *shape = part->block->shape;
-    bh_parallel(scatter_lines, &(transfer){part, scale, local, global}, shape[1] * shape[2], shape[0]);
+    int run = run_of(part);
+    bh_parallel(scatter_lines, &(transfer){part, scale, local, global, run}, part->block->count / run, run);
 }
 
 void bh_drop_end_rows(const bh_part *part, double *local)

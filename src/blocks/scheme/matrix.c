@@ -11,6 +11,9 @@ static const double NEGLIGIBLE = 1e-14;
  * with zeros to trim. */
 enum { WIDEST_STENCIL = 7 };
 
+/* Along lines of up to so many nodes, a dense product beats the short loops of a stencil. */
+enum { SHORT_LINE = 16 };
+
 bh_matrix bh_matrix_create(bh_arena *arena, int rows, int columns, int width)
 {
     bh_matrix matrix = {.rows = rows,
@@ -85,15 +88,20 @@ static void trim_row(bh_matrix *matrix, int row)
     matrix->count[row] = count - skipped;
 }
 
-bh_status bh_matrix_finish_dense(bh_arena *arena, bh_matrix *matrix, bh_error *error)
+static bh_status transpose(bh_arena *arena, bh_matrix *matrix, bh_error *error)
 {
     matrix->transposed = BH_NEW(arena, double, (size_t)matrix->rows * matrix->columns);
     BH_TRY(bh_arena_status(arena, error));
     for (int i = 0; i < matrix->rows; i++)
         for (int j = 0; j < matrix->columns; j++)
-            matrix->transposed[(size_t)j * matrix->rows + i] = bh_matrix_row(matrix, i)[j];
-    matrix->form = BH_DENSE;
+            matrix->transposed[(size_t)j * matrix->rows + i] = bh_matrix_entry(matrix, i, j);
     return BIOHEAT_OK;
+}
+
+bh_status bh_matrix_finish_dense(bh_arena *arena, bh_matrix *matrix, bh_error *error)
+{
+    matrix->form = BH_DENSE;
+    return transpose(arena, matrix, error);
 }
 
 bh_status bh_matrix_finish(bh_arena *arena, bh_matrix *matrix, bh_error *error)
@@ -107,6 +115,8 @@ bh_status bh_matrix_finish(bh_arena *arena, bh_matrix *matrix, bh_error *error)
         identity = identity && matrix->count[i] == 1 && bh_matrix_entry(matrix, i, i) == 1;
     }
     matrix->form = identity ? BH_IDENTITY : BH_ROW_RUNS;
+    if (!identity && matrix->columns <= SHORT_LINE)
+        BH_TRY(transpose(arena, matrix, error));
     if (identity || n != matrix->columns)
         return BIOHEAT_OK;
     matrix->diagonals = BH_NEW(arena, double, 3 * (size_t)n);

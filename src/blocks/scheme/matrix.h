@@ -14,7 +14,7 @@ typedef struct {
     int *first, *count; /* the run of each row */
     double *values;     /* rows x width */
     bh_matrix_form form;
-    double *transposed;         /* BH_DENSE: columns x rows */
+    double *transposed;         /* columns x rows, if it is BH_DENSE or has few columns; else NULL */
     double *diagonals;          /* BH_NEARLY_TRIDIAGONAL: below, on and above, `rows` each */
     int *wide_rows, wide_count; /* and the rows left out of those: the first, the last, and any that reach further */
 } bh_matrix;
