@@ -34,6 +34,15 @@ static bh_status override_geometry(bh_reader *reader, const bh_image_spec *spec,
 {
     const bh_numbers *spacing = &spec->spacing, *origin = &spec->origin;
     int dimensions = header->dimensions;
+    const bh_placed_image *anatomy = reader->scenario->anatomy.image;
+    if (spacing->count == 0 && !header->has_spacing && anatomy &&
+        memcmp(header->shape, anatomy->header.shape, sizeof header->shape) != 0)
+        return bh_reject(
+            reader->error, spec->node, "spacing",
+            "the file does not say how large its voxels are, and has %d x %d x %d where the anatomy has %d x %d x %d; "
+            "check the order of its axes, or add this key, such as \"1 mm\"",
+            header->shape[0], header->shape[1], header->shape[2], anatomy->header.shape[0], anatomy->header.shape[1],
+            anatomy->header.shape[2]);
     if (spacing->count == 0 && !header->has_spacing)
         return bh_reject(reader->error, spec->node, "spacing",
                          "the file does not say how large its voxels are; add this key, such as \"1 mm\"");

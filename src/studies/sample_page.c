@@ -145,6 +145,20 @@ static void describe_headline(const headlines *list, const headline *item, bh_te
     bh_append(out, "\n");
 }
 
+static void describe_limit(const bh_limit *limit, bh_text *out)
+{
+    const double bounds[] = {limit->max_temperature, limit->max_rise, limit->max_cem43};
+    static const char *const units[] = {"C", "K of rise", "min of CEM43"};
+    const char *joint = "";
+    bh_append(out, "limit       %s%s", limit->name ? limit->name : "", limit->name ? ": " : "");
+    for (int i = 0; i < BH_LENGTH(bounds); i++)
+        if (!isnan(bounds[i])) {
+            bh_append(out, "%s%g %s", joint, bounds[i], units[i]);
+            joint = limit->any ? " or " : " and ";
+        }
+    bh_append(out, " in %s", limit->region_name ? limit->region_name : "all tissue");
+}
+
 static void describe_chance(const json_t *chance, bh_text *out)
 {
     bh_append(out, " is exceeded in %.3g %% of the runs (95 %% confidence: %.3g to %.3g %%)\n",
@@ -163,8 +177,7 @@ void bh_sample_describe(const bh_sample_plan *plan, const bh_scenario *scenario,
     for (int i = 0; i < bh_min(list.count, MOST_PRINTED); i++)
         describe_headline(&list, &list.items[i], out);
     for (int i = 0; i < scenario->limits.count; i++) {
-        const char *region = scenario->limits.items[i].region_name;
-        bh_append(out, "limit       limits[%d], for %s,", i, region ? region : "all tissue");
+        describe_limit(&scenario->limits.items[i], out);
         describe_chance(json_array_get(json_object_get(summary, "limits"), i), out);
     }
     if (scenario->limits.count > 1) {

@@ -182,19 +182,32 @@ def hint_list(hints: Mapping[str, object]) -> list[str]:
     return assignments(words)
 
 
+def data_column(name: str, given: Any) -> list[str]:
+    """The cells of a column, with an empty one for NaN. Durations get their unit, and dates are written out."""
+    masked: Any = np.ma  # whose types differ between versions of NumPy
+    column = masked.asarray(given)
+    if column.ndim != 1:
+        raise InputError(f"data: the column {name!r} has the shape {column.shape}; give columns with one axis")
+    if column.dtype.kind == "M":
+        dates = column.astype("M8[us]").filled(np.datetime64("NaT"))
+        return ["" if np.isnat(date) else str(date) for date in dates]
+    if column.dtype.kind == "m":
+        seconds = column.filled(np.timedelta64("NaT")) / np.timedelta64(1, "s")
+        return ["" if np.isnan(cell) else f"{float(cell)!r} s" for cell in seconds]
+    return ["" if np.isnan(cell) else repr(float(cell)) for cell in column.astype(float).filled(np.nan)]
+
+
 def data_file(data: Data) -> tuple[bytes, Scratch | None]:
-    """The path of the data. Columns in a dict go into a file in a temporary folder, with NaN as an empty cell."""
+    """The path of the data. Columns in a dict go into a file in a temporary folder."""
     if not hasattr(data, "keys"):
         return encode(data), None
     table: Any = data
-    masked: Any = np.ma  # whose types differ between versions of NumPy
-    columns = {name: masked.asarray(table[name], float).filled(np.nan) for name in table.keys()}
-    if len({column.shape for column in columns.values()}) != 1 or any(c.ndim != 1 for c in columns.values()):
-        raise InputError("data: give columns of equal length, each with one axis")
+    columns = {name: data_column(name, table[name]) for name in table.keys()}
+    if len({len(column) for column in columns.values()}) != 1:
+        raise InputError("data: give columns of equal length")
     scratch = Scratch()
     with (scratch.path / "data.csv").open("w", encoding="utf-8", newline="") as file:
-        rows = (["" if np.isnan(cell) else repr(float(cell)) for cell in row] for row in zip(*columns.values()))
-        csv.writer(file).writerows([list(columns), *rows])
+        csv.writer(file).writerows([list(columns), *zip(*columns.values())])
     return encode(scratch.path / "data.csv"), scratch
 
 

@@ -86,6 +86,8 @@ class Result(Report):
         Each time has "temperature", "region" and, in porous tissue, "blood_temperature". The end also has
         "max_temperature", "cem43" and "arrhenius", where the run computes them.
         """
+        if isinstance(time, str):
+            raise InputError(f"time: {time!r} is text; give a number of seconds")
         if time is None or len(self._frames) == 0:
             return read_field(self._handle, name, FINAL if time is None else 0)
         frame = int(np.argmin(np.abs(self._frames - time)))
