@@ -111,7 +111,7 @@ static inline void check_order(const char *name, const double errors[2], double 
 {
     double order = log2(errors[0] / errors[1]);
     print_message("%-44s error %.2e, order %.2f\n", name, errors[1], order);
-    if (!(order >= least))
+    if (!(order >= least && isfinite(errors[0])))
         fail_msg("%s: the order is below %g", name, least);
 }
 

@@ -126,15 +126,19 @@ double final_probe(const bh_result *result, int probe)
     return result->probes.series[probe].temperature[result->probes.time_count - 1];
 }
 
+double worse(double worst, double error)
+{
+    return isnan(worst) || fabs(error) <= worst ? worst : fabs(error);
+}
+
 double probe_gap(const bh_result *a, const bh_result *b)
 {
     double gap = 0;
-    assert_true(a->problem.scenario->probes.count > 0 && a->probes.time_count == b->probes.time_count);
+    assert_true(a->problem.scenario->probes.count > 0 && a->probes.time_count > 0 &&
+                a->probes.time_count == b->probes.time_count);
     for (int probe = 0; probe < a->problem.scenario->probes.count; probe++)
-        for (int i = 0; i < a->probes.time_count; i++) {
-            double difference = fabs(a->probes.series[probe].temperature[i] - b->probes.series[probe].temperature[i]);
-            gap = fmax(gap, isnan(difference) ? INFINITY : difference);
-        }
+        for (int i = 0; i < a->probes.time_count; i++)
+            gap = worse(gap, a->probes.series[probe].temperature[i] - b->probes.series[probe].temperature[i]);
     return gap;
 }
 
@@ -189,7 +193,7 @@ int pick(uint64_t *seed, int count)
 
 void check_near(double got, double wanted, double tolerance, const char *what, const char *file, int line)
 {
-    if (fabs(got - wanted) <= tolerance)
+    if (fabs(got - wanted) <= tolerance && isfinite(tolerance))
         return;
     print_error("%s is %.12g, not within %.3g of %.12g\n", what, got, tolerance, wanted);
     _fail(file, line);

@@ -34,6 +34,9 @@ const char *failure_of(bh_status expected, const char *scenario, const char *con
 bool warns_of(const bh_result *result, const char *words);
 double final_probe(const bh_result *result, int probe);
 
+/* The larger of the worst error so far and the size of another. Unlike fmax, it does not pass over a NaN. */
+double worse(double worst, double error);
+
 /* The largest difference between the probes of two outcomes, at all output times. */
 double probe_gap(const bh_result *a, const bh_result *b);
 

@@ -152,8 +152,29 @@ DEFINE_TEST(model_two_as_printed_misses_the_solution)
     assert_near(final_probe(result, 1), porous_far_field(&slab, 1, 0.007).tissue, 1e-5);
     assert_near(porous_printed(&slab, 1, 0).surface - result->flow.porous.surface_temperature[50], 8 * 0.0198 / 2,
                 1e-5);
-    assert_near(final_probe(result, 0) - porous_printed(&slab, 0.03, 0).surface, 0.93, 0.005);
-    assert_near(porous_printed(&slab, 0.01, 0).flux_share, 0.685, 1e-3);
+
+    /* Near the inlet, the printed profile does not carry the flux that is prescribed. */
+    const double step = 1e-9;
+    porous_state top = porous_printed(&slab, 0.01, 0), below = porous_printed(&slab, 0.01, step);
+    double flux = (slab.k_blood * (top.blood - below.blood) + slab.k_tissue * (top.tissue - below.tissue)) / step;
+    assert_near(top.flux_share, flux / slab.flux, 1e-4);
+    assert_below(top.flux_share, 0.9);
+}
+
+DEFINE_TEST(model_two_follows_its_laplace_transform_from_the_inlet)
+{
+    porous_slab slab = organ(true, 10);
+    assert_near(porous_fixed_core_surface(&slab, 1), porous_far_field(&slab, 1, 0).surface, 1e-7);
+    for (int dispersing = 0; dispersing < 2; dispersing++) {
+        slab.k_blood += 0.03 * dispersing;
+        slab.inlet -= 5 * dispersing;
+        const bh_result *result = solved(FIXED, SET(TEXT("materials.organ.porous.dispersion=%g", 0.03 * dispersing),
+                                                    TEXT("boundaries.0.value=%g", slab.inlet)));
+        assert_near(final_probe(result, 0), porous_fixed_core_surface(&slab, 0.03), 1e-5);
+        for (int station = 1; station <= 50; station += 7)
+            assert_near(result->flow.porous.surface_temperature[station],
+                        porous_fixed_core_surface(&slab, 0.002 * station), 1e-4);
+    }
 }
 
 DEFINE_TEST(strong_exchange_tends_to_one_temperature)
@@ -193,8 +214,81 @@ DEFINE_TEST(a_perfusing_vessel_relaxes_and_owns_up)
     const bh_result *result = solved("configs/skin/hot-surface-vessel.cfg",
                                      SET("boundaries=[]", "grid.x.intervals=2", "grid.y.intervals=80",
                                          "grid.z.intervals=6", "time={end=1e-4;}", "probes.inlet.y=1 mm"));
-    assert_near(result->probes.series[2].blood_temperature[0], 37 + 10 * exp(-1209.48e-3), 2e-4);
+    assert_near(result->probes.series[2].blood_temperature[0],
+                37 + 10 * exp(-1e-3 * 2 * 2000 / (1e-5 * 1060 * 3900 * 0.08)), 2e-4);
     assert_true(warns_of(result, "does not conserve energy"));
+}
+
+/* The phases of a lump at rest, which exchange heat so fast that they are equally warm. Perfusion and metabolism belong
+ * to the tissue, and a rate per mass heats both. */
+DEFINE_TEST(a_porous_lump_weighs_its_phases)
+{
+    const char *lump =
+        "grid = { x = { edges = [0, 0.01]; intervals = 4; }; }; regions = ({ name = \"a\"; material = \"a\"; });"
+        "blood = { density = 1060; specific_heat = 3900; temperature = 37; }; sources = ({ sar = 100; });"
+        "materials = { a = { conductivity = 0.5; density = 900; specific_heat = 2500; perfusion = 0.01;"
+        "metabolic_heat = 2e4; porous = { porosity = 0.3; blood_conductivity = 0.5; }; }; };"
+        "initial = { temperature = 37; }; time = { end = 60; }; probes = ({ name = \"p\"; x = 0; });"
+        "solver = { rtol = 1e-7; atol = 1e-7; };";
+    double capacity = 0.7 * 900 * 2500 + 0.3 * 1060 * 3900, sink = 0.7 * 0.01 * 1060 * 3900;
+    double heat = 0.7 * 2e4 + 100 * (0.7 * 900 + 0.3 * 1060), exact = 37 - heat / sink * expm1(-60 * sink / capacity);
+    assert_near(final_probe(solved(lump, AS_IS), 0), exact, 1e-5);
+    assert_near(final_probe(solved(lump, SET("materials.a.porous.exchange=1e11")), 0), exact, 1e-5);
+}
+
+/* Without conduction, the tissue is Qm / (w rho c) = 1 K warmer than the blood that perfuses it. So that blood warms at
+ * the constant rate (2 h / R) 1 K + Qb. */
+DEFINE_TEST(a_perfusing_vessel_supplies_the_tissue_at_its_station)
+{
+    const char *strip = "analysis = \"steady\"; grid = { x = { edges = [0, 0.01]; intervals = 4; }; y = { edges = [0, "
+                        "0.01]; intervals = 4; }; };"
+                        "blood = { density = 1000; specific_heat = 4000; temperature = 37; }; regions = ({ name = "
+                        "\"a\"; material = \"a\"; });"
+                        "materials = { a = { conductivity = 0; density = 1000; specific_heat = 3000; perfusion = 0.01; "
+                        "metabolic_heat = 4e4; }; };"
+                        "vessels = ({ name = \"v\"; coupling = \"perfusion\"; axis = \"y\"; x = 0.005; radius = 1e-3; "
+                        "mean_velocity = 0.001;"
+                        "heat_transfer = 500; metabolic_heat = 2e5; inlet_temperature = 42; }); probes = ({ name = "
+                        "\"p\"; x = 0.002; y = 0.008; });";
+    assert_near(final_probe(solved(strip, AS_IS), 0), 43 + 0.008 * (2 * 500 / 1e-3 + 2e5) / (4e6 * 0.001), 1e-8);
+}
+
+/* In the middle of a channel of half-width a, the momentum equation v' = G cos(omega t) + nu v_yy has the periodic
+ * solution sum of c G (lambda cos + omega sin) / (lambda^2 + omega^2), over the modes cos(n pi y / 2a) with odd n. They
+ * have c = +-4 / (n pi) and lambda = nu (n pi / 2a)^2. The mean flow V needs G = 3 nu V / a^2. The blood hardly
+ * conducts, so it shifts a straight profile of temperature by the integral of v. */
+DEFINE_TEST(a_pulse_carries_heat_with_its_amplitude_and_phase)
+{
+    const double a = 0.001, nu = 0.0035 / 1060, omega = 2 * M_PI * 1.3, mean = 0.002;
+    double cosine = 0, sine = 0; /* of v, for a pulsation of 1 */
+    for (int n = 1; n < 2000; n += 2) {
+        double lambda = nu * pow(n * M_PI / (2 * a), 2), c = (n % 4 == 1 ? 4 : -4) / (n * M_PI);
+        double factor = c * 3 * nu * mean / (a * a) / (lambda * lambda + omega * omega);
+        cosine += factor * lambda;
+        sine += factor * omega;
+    }
+    const char *channel =
+        "grid = { scheme = \"central2\"; x = { edges = [0, 0.1]; intervals = 20; }; y = { edges = [-0.001, 0.001]; "
+        "intervals = 2; }; };"
+        "materials = { b = { conductivity = 1e-12; density = 1060; specific_heat = 4000; }; };"
+        "regions = ({ name = \"b\"; material = \"b\"; y = (-0.001, 0.001); flow = { axis = \"x\"; profile = "
+        "\"womersley\";"
+        "mean_velocity = 0.002; frequency = 1.3; pulsation = 0.9; viscosity = 0.0035; }; });"
+        "initial = { temperature = \"20 + 500*x\"; }; time = { end = 1; every = 0.2; };"
+        "probes = ({ name = \"p\"; x = 0.05; y = 0; }); solver = { rtol = 1e-8; atol = 1e-8; estimate = false; };";
+    const bh_result *result = solved(channel, AS_IS);
+    for (int i = 0; i <= 5; i++) {
+        double t = 0.2 * i,
+               shift = 1.5 * mean * t + 0.9 * (cosine * sin(omega * t) + sine * (1 - cos(omega * t))) / omega;
+        assert_near(result->probes.series[0].temperature[i], 45 - 500 * shift, 1e-5);
+    }
+
+    /* Only a flow that reverses needs a temperature at either end. */
+    for (int reverses = 0; reverses < 2; reverses++) {
+        double pulsation = (reverses ? 1.01 : 0.99) * 1.5 * mean / hypot(cosine, sine);
+        const bh_result *ready = prepared(channel, SET(TEXT("regions.b.flow.pulsation=%g", pulsation)));
+        assert_int_equal(warns_of(ready, "neither end"), reverses);
+    }
 }
 
 int main(void)
@@ -207,8 +301,12 @@ int main(void)
                                        TEST(a_wall_vessel_settles_to_the_steady_state),
                                        TEST(model_one_is_exact_far_downstream),
                                        TEST(model_two_as_printed_misses_the_solution),
+                                       TEST(model_two_follows_its_laplace_transform_from_the_inlet),
                                        TEST(strong_exchange_tends_to_one_temperature),
                                        TEST(porous_tissue_beside_plain_tissue_settles_and_conserves),
-                                       TEST(a_perfusing_vessel_relaxes_and_owns_up)};
+                                       TEST(a_perfusing_vessel_relaxes_and_owns_up),
+                                       TEST(a_porous_lump_weighs_its_phases),
+                                       TEST(a_perfusing_vessel_supplies_the_tissue_at_its_station),
+                                       TEST(a_pulse_carries_heat_with_its_amplitude_and_phase)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -31,7 +31,7 @@ static void check_manufactured(const char *axes, const char *const *names, int d
             double x[BH_AXES];
             bh_node_position(space_of(result), node, x);
             double exact = 37 + 10 * sin(1.5) * exp(-(x[0] * x[0] + x[1] * x[1] + x[2] * x[2]) / (width * width));
-            errors[level] = fmax(errors[level], fabs(result->fields.values[0][node] - exact));
+            errors[level] = worse(errors[level], result->fields.values[0][node] - exact);
         }
         assert_below(result->energy.imbalance, 1e-4);
     }
@@ -71,14 +71,20 @@ DEFINE_TEST(narrow_and_moving_sources_keep_their_power)
 static void check_agreement(const char *file, const char *const *settings)
 {
     const bh_result *blocks = solved(file, settings), *cells = solved(file, joined(settings, SET(ON_CELLS)));
+    int compared = 0;
     assert_int_equal(blocks->figures.count, cells->figures.count);
     for (int k = 0; k < cells->figures.count; k++) {
         const bh_figure *a = &cells->figures.items[k], *b = &blocks->figures.items[k];
-        for (int i = 0; i < a->count; i++)
-            if (fabs(a->values[i] - b->values[i]) > a->errors[i] + b->errors[i] + 1e-6 * fabs(b->values[i]))
+        for (int i = 0; i < a->count; i++) {
+            double gap = fabs(a->values[i] - b->values[i]),
+                   allowed = a->errors[i] + b->errors[i] + 1e-6 * fabs(b->values[i]);
+            compared += isfinite(gap + allowed);
+            if (gap > allowed || isnan(a->values[i]) != isnan(b->values[i]))
                 fail_msg("%s: %s is %.9g +- %g on cells, and %.9g +- %g on blocks", file, bh_figure_name(a, i).text,
                          a->values[i], a->errors[i], b->values[i], b->errors[i]);
+        }
     }
+    assert_true(compared > cells->problem.scenario->probes.count);
 }
 
 DEFINE_TEST(cells_and_blocks_agree_within_their_errors)

@@ -27,7 +27,7 @@ static void check_stack(const char *name, layer_stack stack, double off, const c
             for (int i = 0; i < scenario->time.outputs.count; i++) {
                 double z = scenario->probes.items[p].x[2], t = scenario->time.outputs.items[i];
                 double rise = stack_temperature(&stack, z, t) - (t > off ? stack_temperature(&stack, z, t - off) : 0);
-                errors[level] = fmax(errors[level], fabs(result->probes.series[p].temperature[i] - 37 - rise));
+                errors[level] = worse(errors[level], result->probes.series[p].temperature[i] - 37 - rise);
             }
         assert_below(result->energy.imbalance, 1e-4);
     }
@@ -56,6 +56,11 @@ DEFINE_TEST(a_laser_on_layers)
     const layer lit[] = {{UPPER, .beam = 300, .absorption = 300}, {LOWER, .beam = 100 * exp(-1.2), .absorption = 100}};
     check_stack("laser", (layer_stack){lit, 2, .beam = {2000}}, 90,
                 SET("sources=({ type = 'laser'; axis = 'z'; irradiance = 2000; during = (0, 90); })"));
+
+    /* Reflectivity scales the heat of its own layer, and not the light that goes on. */
+    const bh_result *shiny = run(two_layers, SET("sources=({ type = 'laser'; axis = 'z'; irradiance = 2000; })",
+                                                 "materials.a.reflectivity=0.3", "materials.b.reflectivity=0.1"));
+    assert_close(shiny->energy.sources[0], -120 * 2000 * (0.7 * expm1(-1.2) + 0.9 * exp(-1.2) * expm1(-0.6)), 1e-5);
 }
 
 /* The probe on the plane sits on a kink that the cells cannot show, so it is moved. */
@@ -64,6 +69,16 @@ DEFINE_TEST(a_plane_source_between_unequal_layers)
     const layer heated[] = {{UPPER}, {LOWER, .plane = 1500}};
     check_stack("plane", (layer_stack){heated, 2}, INFINITY,
                 SET("sources=({ type = 'plane'; z = 0.004; flux = 1500; })", "probes.between.z=0.005"));
+
+    /* Wherever it lies in a cell, its steady heat meets the resistance between it and the held wall. */
+    for (int i = 0; i < 4; i++) {
+        double z = 0.0037 + 0.0002 * i, resistance = fmax(0.004 - z, 0) / 0.2 + (0.01 - fmax(z, 0.004)) / 0.8;
+        const bh_result *steady = run(
+            two_layers, SET("analysis=steady", "parameters.n=4", "materials.a.perfusion=0", "materials.b.perfusion=0",
+                            TEXT("sources=({ type = 'plane'; z = %g; flux = 1500; })", z),
+                            "boundaries=({ face = 'z_max'; type = 'temperature'; value = 37; })"));
+        assert_near(final_probe(steady, 0), 37 + 1500 * resistance, 1e-3);
+    }
 }
 
 #define LAGS(material, flux, gradient)                                                                                 \
@@ -85,6 +100,34 @@ DEFINE_TEST(phase_lags_under_a_flux)
     const layer same[] = {{UPPER, 0, 16, 4}, {LOWER, 0, 16, 4}};
     check_stack("lags under a flux", (layer_stack){same, 2, .top = {800}}, INFINITY,
                 SET(TOP("type = 'flux'; value = 800;"), LAGS("a", 16, 4), LAGS("b", 16, 4)));
+}
+
+/* Two cells of unequal width and conductivity, of which one lags. The flux q between them meets the resistances R =
+ * 0.02 and 0.0075 m^2 K/W of their whole widths by half, so (0.01 lag) q' + 0.01375 q = the difference of their
+ * temperatures. That difference d falls by q (1/16000 + 1/18000), and rings down from Fourier's flux. */
+DEFINE_TEST(a_lag_acts_on_its_own_half_of_a_link)
+{
+    const double lag = 300, tau = 0.01 * lag / 0.01375, lambda = (1. / 16000 + 1. / 18000) / 0.01375, t = 120;
+    const double omega = sqrt(lambda / tau - 0.25 / (tau * tau));
+    double difference = 10 * exp(-t / (2 * tau)) * (cos(omega * t) + (0.5 / tau - lambda) / omega * sin(omega * t));
+    const bh_result *result =
+        run(two_layers, SET(TIGHT, "parameters.n=1", "materials.a.perfusion=0", "materials.b.perfusion=0",
+                            TEXT("materials.a.flux_lag=%g", lag), "initial.temperature=z < 0.004 ? 47 : 37"));
+    assert_near(final_probe(result, 0) - final_probe(result, 4), difference, 1e-3);
+}
+
+/* A disc that cuts through cells, in tissue that conducts as well as a lump. */
+DEFINE_TEST(mixed_cells_add_up_their_perfusion_and_metabolism)
+{
+    const bh_result *result =
+        run(square, SET("analysis=steady", "materials.a.conductivity=5000", "materials.a.metabolic_heat=1e4",
+                        "materials.b={conductivity=5000; density=800; specific_heat=3000; perfusion='600 ml/min/kg'; "
+                        "metabolic_heat='250 W/kg';}",
+                        "regions=({ name = 'a'; material = 'a'; }, { name = 'b'; material = 'b'; sphere = { center = "
+                        "(0.0047, 0.0052); radius = 0.002; }; })",
+                        "probes=({ name = 'p'; x = 0; y = 0; })"));
+    double disc = M_PI * 0.002 * 0.002, heat = 1e4 * (1e-4 - disc) + 250 * 800 * disc;
+    assert_close(final_probe(result, 0) - 37, heat / (600e-6 / 60 * 800 * 4e6 * disc), 2e-3);
 }
 
 /* A steady profile is straight in each layer, so any number of cells is exact. */
@@ -112,6 +155,12 @@ DEFINE_TEST(radiation_convection_and_flux_add_up)
         assert_near(hottest(result, 0), low, 2e-3);
         assert_near(hottest(result, 1), final_probe(result, 2), 2e-3);
     }
+
+    /* Under a fire, the wall is far warmer than the center of its cell. */
+    double wall = final_probe(
+        run(two_layers, joined(settings, SET("analysis=steady", "parameters.n=1", "boundaries.0.ambient=800"))), 0);
+    assert_close(0.9 * 5.670374419e-8 * (pow(1073.15, 4) - pow(wall + 273.15, 4)) + 20 * (25 - wall) + 100,
+                 (wall - 37) / resistance, 1e-4);
 }
 
 /* In tissue that conducts as well as a lump, what enters depends on the area of the patch alone. */
@@ -137,8 +186,8 @@ DEFINE_TEST(each_strength_heats_a_lump)
     const struct {
         const char *source;
         double heat; /* the mean in W/m^3 */
-    } cases[] = {{"sar = 200;", 2e5},
-                 {"power = '200 W/kg';", 2e5},
+    } cases[] = {{"sar = 250;", 2e5},
+                 {"power = '250 W/kg';", 2e5},
                  {"total = 3000;", 3e5},
                  {"total = '600*t';", 3e5},
                  {"power = 4e5; during = (1, 2); repeat = { period = 3; count = 3; };", 1.2e5},
@@ -150,7 +199,8 @@ DEFINE_TEST(each_strength_heats_a_lump)
                  {"type = 'ultrasound'; pressure = 1; total = 3000;", 3e5}};
     for (int i = 0; i < 2 * BH_LENGTH(cases); i++) {
         const bh_result *result =
-            run(line, SET(i % 2 ? "grid.scheme=chebyshev" : "grid.scheme=fv2", "materials.a.sound_speed=1500",
+            run(line, SET(i % 2 ? "grid.scheme=chebyshev" : "grid.scheme=fv2", "materials.a.sound_speed=1875",
+                          "materials.a.density=800", "materials.a.specific_heat=5000",
                           "materials.a.acoustic_absorption=5", TEXT("sources=({ %s })", cases[i / 2].source)));
         assert_close(final_probe(result, 0) - 37, 10 * cases[i / 2].heat / 4e6, 5e-4);
         assert_close(result->energy.sources[0], 0.1 * cases[i / 2].heat, 5e-4);
@@ -207,6 +257,14 @@ DEFINE_TEST(capacities_and_perfusions_that_follow_the_state)
                                                "dose={arrhenius={frequency_factor=0.2; activation_energy=1e-6;};}",
                                                "materials.a.perfusion=0.2*exp(-damage)"));
         assert_near(final_probe(dying, 0), 30 + 7 * exp(expm1(-2)), 2e-3);
+
+        /* Held at 57 C, a lump gains the damage 1 in 10 s, and its metabolism tells the integral of that. */
+        const bh_result *burning =
+            run(line, SET(integrators[i], TIGHT, "initial.temperature=57", "materials.a.specific_heat=4e9",
+                          "materials.a.metabolic_heat=1e6*damage",
+                          TEXT("dose={arrhenius={frequency_factor=%.17g; activation_energy=6e5;};}",
+                               exp(6e5 / 8.314462618 / 330.15) / 10)));
+        assert_close(burning->energy.gains[BH_FROM_METABOLISM], 0.01 * 1e6 * 5, 1e-3);
     }
 }
 
@@ -408,6 +466,8 @@ int main(void)
                                        TEST(a_plane_source_between_unequal_layers),
                                        TEST(phase_lags_under_a_held_wall),
                                        TEST(phase_lags_under_a_flux),
+                                       TEST(a_lag_acts_on_its_own_half_of_a_link),
+                                       TEST(mixed_cells_add_up_their_perfusion_and_metabolism),
                                        TEST(radiation_convection_and_flux_add_up),
                                        TEST(a_patch_acts_with_its_own_area),
                                        TEST(each_strength_heats_a_lump),

@@ -75,7 +75,9 @@ class Checkpoints(ProgramTest):
         np.testing.assert_allclose(history[:, 2], np.interp(history[:, 0], wanted[:, 0], wanted[:, 2]), atol=0.02)
         self.assertEqual((history[0, 0], history[-1, 0]), (0, 60))
         self.assertAlmostEqual(table(self.out / "steps.csv")[:, 1].sum(), 60, delta=1e-3)
-        for picture in whole.glob("plots/*.f32"):
+        pictures = list(whole.glob("plots/*.f32"))
+        self.assertEqual(bool(pictures), "output.report=false" not in words)
+        for picture in pictures:
             shown = np.fromfile(self.out / "plots" / picture.name, "f4")
             np.testing.assert_allclose(shown, np.fromfile(picture, "f4"), atol=0.01)
 

@@ -65,7 +65,7 @@ static const char *scenario(const setting *s)
         "regions = ({ name = \"a\"; material = \"a\"; %s }, { name = \"b\"; material = \"b\"; %c = (0.6, 1.3); %s });\n"
         "sources = ({ region = \"a\"; power = \"%s\"; }, { region = \"b\"; power = \"%s\"; });\n"
         "initial = { temperature = \"37 + %s*2/(%c<0.6?0.5:2)\"; };\ntime = { end = 0.5; };\n"
-        "solver = { rtol = 1e-11; atol = 1e-11; };\nboundaries = (",
+        "solver = { rtol = 1e-11; atol = 1e-11; estimate = false; };\nboundaries = (",
         grow, grow, grow, grow, s->flow ? 3 : 1, grow, flow, x, flow, source(s, "0.5", 3, 0.7),
         source(s, "2", s->flow ? 3 : 1, 0), gaussians(s, -1), x);
     for (int i = 0; s->axes[i]; i++)
@@ -94,7 +94,7 @@ static double max_norm_error(const setting *s, int intervals, const char *settin
             double conductivity = x < 0.6 ? 0.5 : 2;
             u *= first-- > 0 ? (exp(-x * x) - exp(-0.36)) / conductivity : exp(-x * x);
         }
-        worst = fmax(worst, fabs(result->fields.values[0][i.flat] - 37 - u));
+        worst = worse(worst, result->fields.values[0][i.flat] - 37 - u);
     }
     return worst;
 }
@@ -103,16 +103,16 @@ static void expect_order(setting s, int intervals, double least, const char *cha
 {
     const char *tolerance = NULL;
     if (least < 3)
-        tolerance = "solver={rtol=1e-6; atol=1e-6;}";
+        tolerance = "solver={rtol=1e-6; atol=1e-6; estimate=false;}";
     else if (strlen(s.axes) > 1)
-        tolerance = "solver={rtol=2e-9; atol=2e-9;}";
+        tolerance = "solver={rtol=2e-9; atol=2e-9; estimate=false;}";
     change = change ? change : "title=";
     double coarse = max_norm_error(&s, intervals, change, tolerance),
            fine = max_norm_error(&s, 2 * intervals, change, tolerance);
     print_message("%-11s %-3s %-9s%s%s%s order %.2f, error %.1e\n", s.coordinates, s.axes, s.scheme,
                   s.from_axis ? " from r = 0" : "", s.nonlinear ? " nonlinear" : "", s.flow ? " flow" : "",
                   log2(coarse / fine), fine);
-    assert_true(log2(coarse / fine) >= least);
+    assert_below(fine, coarse / exp2(least));
 }
 
 static const setting geometries[] = {{"cartesian", "x"},
@@ -183,9 +183,10 @@ DEFINE_TEST(theta_steps_have_their_order)
     for (int euler = 0; euler < 2; euler++) {
         double errors[2];
         for (int i = 0; i < 2; i++)
-            errors[i] = max_norm_error(
-                &s, 14, TEXT("solver={integrator=\"theta\"; theta=%g; step=%g;}", euler ? 1 : 0.5, 0.002 / (i + 1)),
-                NULL);
+            errors[i] = max_norm_error(&s, 14,
+                                       TEXT("solver={integrator=\"theta\"; theta=%g; step=%g; estimate=false;}",
+                                            euler ? 1 : 0.5, 0.002 / (i + 1)),
+                                       NULL);
         assert_near(log2(errors[0] / errors[1]), euler ? 1 : 2, 0.1);
     }
 }

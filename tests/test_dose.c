@@ -33,6 +33,11 @@ DEFINE_TEST(a_ramp_gives_its_exact_dose_in_a_few_long_steps)
         assert_true(isnan(probe->time_to_damage) == (damage < 1));
         assert_near(result->peak.temperature, 57, 1e-6);
     }
+
+    /* The hot part of the ramp outweighs that below 43 C some 30,000 times. */
+    const bh_result *mild = solved(ramp, SET("time.end=6"));
+    assert_near(mild->probe_doses[0].cem43 / below, 1, 1e-5);
+    assert_near(mild->dose.cem43[2] / below, 1, 1e-4);
 }
 
 DEFINE_TEST(output_times_change_nothing)

@@ -10,11 +10,12 @@ static double worst_error(const bh_result *result, const layer_stack *stack, int
 {
     const bh_scenario *scenario = result->problem.scenario;
     double worst = 0;
+    assert_true(scenario->probes.count > 0 && result->probes.time_count > 0);
     for (int probe = 0; probe < scenario->probes.count; probe++)
         for (int i = 0; i < result->probes.time_count; i++) {
             double x = scenario->probes.items[probe].x[axis], t = scenario->time.outputs.items[i];
             double exact = 37 + stack_temperature(stack, x, t) - stack_temperature(stack, x, t - off);
-            worst = fmax(worst, fabs(result->probes.series[probe].temperature[i] - exact));
+            worst = worse(worst, result->probes.series[probe].temperature[i] - exact);
         }
     return worst;
 }

@@ -34,10 +34,11 @@ static const char *along_z(double x, double y, double radius)
 /* The first of its gauges with this key. */
 static const double *reading(const bh_result *result, const char *key)
 {
-    const bh_reading *r = result->readings.items;
-    while (strcmp(r->gauge->key, key) != 0)
-        r++;
-    return r->values;
+    int i = 0;
+    while (i < result->readings.count && strcmp(result->readings.items[i].gauge->key, key) != 0)
+        i++;
+    assert_true(i < result->readings.count);
+    return result->readings.items[i].values;
 }
 
 static double power(const bh_result *result)
@@ -82,6 +83,15 @@ DEFINE_TEST(the_heat_of_a_vessel_does_not_depend_on_the_cells)
             assert_near(result->energy.gains[BH_FROM_FLOW], power(result), 1e-9);
             assert_below(fabs(result->energy.imbalance), 1e-4);
         }
+}
+
+/* Stretching x and y makes the tissue isotropic, with the geometric mean of the two conductivities. The wall becomes an
+ * ellipse, which acts as a circle with the mean of its half-axes. The conductivity along the vessel has no part in it.
+ */
+DEFINE_TEST(across_anisotropic_tissue_a_vessel_sees_the_geometric_mean)
+{
+    bh_result *result = run(slice, SET(along_z(0, 0, 0.05), "materials.a.conductivity={ x = 0.4; y = 0.625; z = 2; }"));
+    assert_close(power(result), THICKNESS * watts_per_meter(0.05 * (sqrt(K / 0.4) + sqrt(K / 0.625)) / 2), 0.007);
 }
 
 /* The ends of two vessels of different lengths cancel. */
@@ -197,6 +207,15 @@ DEFINE_TEST(flow_divides_by_the_cubes_of_the_radii_and_mixes_in_a_vein)
     assert_near(power(vein), CAPACITY * 5e-8 * (27 - outlet(vein, 0)), 1e-12);
 }
 
+/* Blood so slow that it comes to the temperature of the tissue within a piece. The tissue gets what the blood loses,
+ * and passes all of it on to its perfusion. */
+DEFINE_TEST(slow_blood_gives_the_tissue_what_it_loses)
+{
+    bh_result *result = run(slice, SET(along_z(0, 0, 0.3), "parameters.n=24", "networks.v.inflow=5e-10"));
+    assert_close(result->energy.gains[BH_FROM_PERFUSION], CAPACITY * 5e-10 * (outlet(result, 0) - 27), 1e-4);
+    assert_near(outlet(result, 0), 37, 2);
+}
+
 /* A film that resists far more than the tissue makes the vessel a line source of 10 W/m. */
 DEFINE_TEST(a_line_source_that_is_switched_on)
 {
@@ -232,7 +251,7 @@ DEFINE_TEST(a_vessel_beside_an_ablation_shrinks_the_lesion)
               *without = run(slice, joined(settings, SET("networks=()")));
     print_message("lesion: %.4g mL with the vessel, %.4g mL without\n", 1e6 * with->dose.lesion.volume,
                   1e6 * without->dose.lesion.volume);
-    assert_below(with->dose.lesion.volume, 0.9 * without->dose.lesion.volume);
+    assert_below(with->dose.lesion.volume / without->dose.lesion.volume, 0.9);
     assert_below(fabs(with->energy.imbalance), 1e-3);
     assert_true(outlet(with, 0) > 37);
     assert_true(warns_of(run(slice, joined(settings, SET(vessel, "networks.v.nusselt=0.5"))), "make the lumen a void"));
@@ -248,9 +267,10 @@ DEFINE_TEST(a_perfusing_vessel_enlarges_it_and_says_so)
     const char *vessel = "vessels=({ name = 'v'; coupling = 'perfusion'; axis = 'y'; x = 0.005; z = 0; radius = 2e-4;"
                          " mean_velocity = 0.01; heat_transfer = 5000; inlet_temperature = 37; })";
     bh_result *with = run(slice, joined(settings, SET(vessel)));
-    print_message("lesion: %.4g mL with the perfusing vessel\n", 1e6 * with->dose.lesion.volume);
-    print_message("lesion: %.4g mL without\n", 1e6 * run(slice, settings)->dose.lesion.volume);
-    assert_below(run(slice, settings)->dose.lesion.volume, 0.95 * with->dose.lesion.volume);
+    double without = run(slice, settings)->dose.lesion.volume;
+    print_message("lesion: %.4g mL with the perfusing vessel, %.4g mL without\n", 1e6 * with->dose.lesion.volume,
+                  1e6 * without);
+    assert_below(without / with->dose.lesion.volume, 0.95);
     assert_true(warns_of(with, "enlarges a lesion"));
     settings = joined(settings, SET("materials.a.perfusion=0"));
     assert_below(probe_gap(run(slice, settings), run(slice, joined(settings, SET(vessel)))), 0.01);
@@ -304,12 +324,14 @@ DEFINE_TEST(what_cannot_be_done_is_refused)
 int main(void)
 {
     const struct CMUnitTest tests[] = {TEST(the_heat_of_a_vessel_does_not_depend_on_the_cells),
+                                       TEST(across_anisotropic_tissue_a_vessel_sees_the_geometric_mean),
                                        TEST(nor_does_that_of_an_oblique_one),
                                        TEST(nor_on_the_cells_of_an_oblique_scan),
                                        TEST(the_lumen_may_be_a_void),
                                        TEST(the_conductivity_follows_the_temperature_up_to_the_wall),
                                        TEST(the_vessel_on_the_axis_of_a_cylinder),
                                        TEST(flow_divides_by_the_cubes_of_the_radii_and_mixes_in_a_vein),
+                                       TEST(slow_blood_gives_the_tissue_what_it_loses),
                                        TEST(a_line_source_that_is_switched_on),
                                        TEST(blood_carries_off_what_sources_give_the_lumen),
                                        TEST(a_vessel_beside_an_ablation_shrinks_the_lesion),

@@ -137,7 +137,7 @@ class RanksFields(ProgramTest):
         launcher = ["mpirun", "-n", ranks] if ranks > 1 else []
         words = [*before, *launcher, PROGRAM, "run", "case.cfg", "-o", self.out, *settings(*pairs)]
         done = self.call(*words, status=status, env=ENVIRONMENT)
-        if "only with hypre" in done.stderr:
+        if "only with hypre" in done.stderr and not (BUILD / "src/linear/multigrid.o").exists():
             self.skipTest("needs hypre")
         self.assertNotIn("first of the", done.stderr)
         return done

@@ -7,6 +7,8 @@
  * The models differ in p1, c, H and the surface temperature Ts. */
 #include "porous.h"
 
+#include "laplace.h"
+
 #include <math.h>
 
 /* The scales and dimensionless groups of a slab of depth D under the flux qs. */
@@ -79,4 +81,33 @@ porous_state porous_printed(const porous_slab *slab, double x, double y)
     double surface = slab->core + g.scale * (1 + g.phi) + fading / divisor;
     double core = (slab->core - surface) / g.scale; /* (1 + kappa) theta at the core */
     return profile(&g, core - (1 + core) / 2, 1 + core, surface, y / slab->depth);
+}
+
+/* Transformed along x, the rises B of the blood and T of the tissue above the core follow
+ *
+ *     kb B'' = exchange (B - T) + carried (s B - inlet),      kt T'' = exchange (T - B) - heat / s.
+ *
+ * The solution is a constant plus two modes f'' = m^2 f in T, of which B has the multiples 1 - kt m^2 / exchange. Both
+ * phases are 0 at the core and share the unknown value at the surface, which the flux there determines. */
+static double complex surface_rise(const void *context, double complex s)
+{
+    const porous_slab *slab = context;
+    double kb = slab->k_blood, kt = slab->k_tissue, h = slab->exchange;
+    double complex blood = (slab->heat / (slab->carried * s) + slab->inlet - slab->core) / s;
+    double complex tissue = blood + slab->heat / (h * s);
+    double complex trace = (h + slab->carried * s) / kb + h / kt, determinant = slab->carried * s * h / (kb * kt);
+    double complex root = csqrt(trace * trace - 4 * determinant), squares[] = {(trace + root) / 2, (trace - root) / 2};
+    double complex conductance = 0, driving = slab->flux / s;
+    for (int i = 0; i < 2; i++) {
+        double complex own = 1 - kt * squares[i] / h, other = 1 - kt * squares[1 - i] / h;
+        double complex m = csqrt(squares[i]), conduction = (kb * own + kt) * m / (own - other);
+        conductance += conduction * (1 - other) / ctanh(m * slab->depth);
+        driving += conduction * (blood - other * tissue) * ctanh(m * slab->depth / 2);
+    }
+    return driving / conductance;
+}
+
+double porous_fixed_core_surface(const porous_slab *slab, double x)
+{
+    return slab->core + invert_laplace(surface_rise, slab, x);
 }

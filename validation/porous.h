@@ -28,4 +28,7 @@ porous_state porous_printed(const porous_slab *slab, double x, double y);
 /* The true solution far from the inlet. */
 porous_state porous_far_field(const porous_slab *slab, double x, double y);
 
+/* The true surface temperature of Model II at any x > 0, without conduction along the flow. */
+double porous_fixed_core_surface(const porous_slab *slab, double x);
+
 #endif

@@ -3,15 +3,11 @@
  * drive has poles outside that contour, which are added as the periodic response. */
 #include "stack.h"
 
-#include <complex.h>
+#include "laplace.h"
+
 #include <math.h>
 
 enum { MOST_LAYERS = 6, UNKNOWNS = 2 * MOST_LAYERS };
-
-/* The fixed Talbot method takes M points on the contour  s = r angle (cot angle + i), with r = 0.4 M / t. More points
- * lower the error of the quadrature, but the factor exp(r t) = exp(0.4 M) amplifies rounding. */
-enum { TALBOT_POINTS = 24 };
-static const double TALBOT_RADIUS = 0.4;
 
 typedef double complex number;
 
@@ -96,25 +92,28 @@ static number response(const layer_stack *stack, number s, drive d, double x)
     return rows[2 * index][size] * here.value[0] + rows[2 * index + 1][size] * here.value[1] + here.value[2];
 }
 
+typedef struct {
+    const layer_stack *stack;
+    double x, omega;
+    number periodic; /* the amplitude of the periodic response */
+} sample;
+
+/* The transform of the temperature without the periodic response. */
+static number transient(const void *context, number s)
+{
+    const sample *at = context;
+    const oscillation *top = &at->stack->top, *beam = &at->stack->beam;
+    number swing = s / (s * s + at->omega * at->omega); /* the transform of cos(omega t) */
+    drive d = {1 / s, top->level / s + top->swing * swing, beam->level / s + beam->swing * swing};
+    return response(at->stack, s, d, at->x) -
+           (at->periodic / (s - I * at->omega) + conj(at->periodic) / (s + I * at->omega)) / 2;
+}
+
 double stack_temperature(const layer_stack *stack, double x, double t)
 {
     if (t <= 0)
         return 0;
     double omega = fmax(stack->top.omega, stack->beam.omega);
-    double radius = TALBOT_RADIUS * TALBOT_POINTS / t;
-    double sum = 0;
-    drive swings = {0, stack->top.swing, stack->beam.swing};
-    number periodic = omega > 0 ? response(stack, I * omega, swings, x) : 0;
-    for (int k = 0; k < TALBOT_POINTS; k++) {
-        double angle = M_PI * k / TALBOT_POINTS;
-        double cotangent = k ? 1 / tan(angle) : 0;
-        number s = k ? radius * angle * (cotangent + I) : radius;
-        number weight = k ? 1 + I * (angle + (angle * cotangent - 1) * cotangent) : 0.5;
-        number swing = s / (s * s + omega * omega); /* the transform of cos(omega t) */
-        drive d = {1 / s, stack->top.level / s + swings.top * swing, stack->beam.level / s + swings.beam * swing};
-        number transient =
-            response(stack, s, d, x) - (periodic / (s - I * omega) + conj(periodic) / (s + I * omega)) / 2;
-        sum += creal(cexp(s * t) * transient * weight);
-    }
-    return sum * radius / TALBOT_POINTS + creal(periodic * cexp(I * omega * t));
+    number periodic = omega > 0 ? response(stack, I * omega, (drive){0, stack->top.swing, stack->beam.swing}, x) : 0;
+    return invert_laplace(transient, &(sample){stack, x, omega, periodic}, t) + creal(periodic * cexp(I * omega * t));
 }
