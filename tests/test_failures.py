@@ -81,7 +81,8 @@ class Failures(ProgramTest):
             self.assertEqual(child.wait(), 130)
             summary = self.summary(name)
             self.assertEqual((summary["status"], summary["times"][:3]), ("interrupted", [0, 1, 2]))
-            self.assertAlmostEqual(summary["probes"]["center"]["temperature"][1], 62.25, delta=0.05)
+            adiabatic = 37 + 1e8 / (1050 * 3770)  # the whole pulse, far from where its heat can leave
+            self.assertAlmostEqual(summary["probes"]["center"]["temperature"][1], adiabatic, delta=0.05)
             self.assertEqual(self.summary()["status"], "interrupted" if name == "summary.json" else "ok")
             self.earlier_result()
 

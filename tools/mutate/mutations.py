@@ -46,7 +46,7 @@ BLOCKS = [
     Mutation("advection", "blocks/model/flow.c", "return material->density.constant *",
              "return 1.02 * material->density.constant *", "blood"),
     Mutation("reversal-threshold", "blocks/model/reversal.c", "hypot(profile[1], profile[2]) >", "fabs(profile[1]) >",
-             "flows"),
+             "blood"),
     Mutation("reversal-inflow", "blocks/model/reversal.c", "= celsius - model->reference",
              "= 0.98 * (celsius - model->reference)", "flows"),
     Mutation("reversal-interface", "blocks/model/reversal.c", "row[j] += sign * weight", "row[j] += weight", "flows"),
