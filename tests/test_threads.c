@@ -115,13 +115,13 @@ DEFINE_TEST(a_fixed_number_is_obeyed_and_runs_share_the_governor_of_their_call)
 DEFINE_TEST(the_number_of_threads_changes_no_bit_of_the_heat_balance)
 {
     static const char scenario[] =
-        "grid = { scheme = \"fv2\"; x = { edges = [0.0, 0.032]; intervals = 32; };"
-        "  y = { edges = [0.0, 0.032]; intervals = 32; }; z = { edges = [0.0, 0.16]; intervals = 160; }; };"
+        "grid = { scheme = \"fv2\"; x = { edges = [0.0, 0.032]; intervals = 29; };"
+        "  y = { edges = [0.0, 0.032]; intervals = 31; }; z = { edges = [0.0, 0.16]; intervals = 160; }; };"
         "blood = { density = 1000; specific_heat = 4000; temperature = 37; };"
         "materials = { m = { conductivity = 0.5; density = 1000; specific_heat = 4000; perfusion = 0.005; }; };"
         "regions = ( { name = \"all\"; material = \"m\"; } );"
         "sources = ( { power = \"1e5*(2 + sin(90*(x + 2*y + z)))\"; } );"
-        "initial = { temperature = 37; }; time = { end = 20; }; solver = { estimate = false; };";
+        "initial = { temperature = 37; }; time = { end = 60; }; solver = { estimate = false; };";
     bioheat_result *results[2];
     for (int i = 0; i < 2; i++) {
         const bioheat_scenario *given = loaded(scenario, SET(i ? "solver.threads=3" : "solver.threads=1"));
