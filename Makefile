@@ -5,12 +5,13 @@
 # make lint      format and static analysis       make bench      speed and memory; PARTS picks some
 # make format    rewrite the C in our format      make fuzz       each fuzzer for FUZZ_SECONDS
 # make measurements  the comparison with published measurements
+# make mutations  break the physics on purpose, and expect a test to fail; NAMES picks some
 # make test-systems  slow tests of other compilers, of the packages and of limits on memory
 # docs/install.md explains the variables.
 PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
 FUZZ_SECONDS ?= 300
-BUILD ?= build
+BUILD ?= build$(if $(SIMD),/$(SIMD))
 CFLAGS ?= -O3 -g
 # The one that sees Debian's python3-* packages.
 PYTHON ?= /usr/bin/python3
@@ -93,7 +94,7 @@ QUICK_TESTS := $(filter-out $(LONG_TESTS),$(TESTS))
 PROGRAM_TESTS := $(wildcard tests/test_*.py)
 QUICK_PROGRAM_TESTS := tests/test_failures.py tests/test_layering.py
 
-.PHONY: all clean test test-systems quick unit-tests sanitize sanitize-quick lint format figures measurements bench fuzz install deb
+.PHONY: all clean test test-systems quick unit-tests sanitize sanitize-quick lint lint-python lint-warnings lint-layout format figures measurements mutations bench fuzz install deb
 .DELETE_ON_ERROR:
 .SECONDARY:
 all: $(PROGRAMS) $(BUILD)/libbioheat.a $(BUILD)/libbioheat.so $(BUILD)/bioheat.1.in
@@ -174,7 +175,7 @@ test-systems: $(patsubst %,%.run,$(wildcard tests/systems_*.py))
 
 quick: $(QUICK_TESTS:=.run) $(QUICK_PROGRAM_TESTS:=.run)
 
-SANITIZED = $(MAKE) BUILD=$(BUILD)/sanitize CFLAGS='-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all'
+SANITIZED = $(MAKE) BUILD=$(BUILD)/sanitize SIMD=avx2 CFLAGS='-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all'
 sanitize:
 	+$(SANITIZED) unit-tests
 
@@ -191,8 +192,12 @@ figures: $(BUILD)/bioheat $(BUILD)/libclosed_forms.so
 measurements: $(BUILD)/bioheat
 	$(PYTHON) -m validation.measurements $(BUILD)
 
+mutations:
+	+$(PYTHON) tools/mutate/mutate.py $(BUILD) $(NAMES)
+
+# The peers write no files, so ours are not flushed to the disk either.
 bench: $(PROGRAMS)
-	$(PYTHON) tools/bench/bench.py $< $(PARTS)
+	BIOHEAT_FLUSH=0 SIMD=$(SIMD) $(if $(SIMD),OPENBLAS_CORETYPE=Haswell) $(PYTHON) tools/bench/bench.py $< $(PARTS)
 
 FUZZ_COMPILE = clang $(filter-out -fopenmp,$(LANGUAGE)) -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
 $(BUILD)/fuzz/readers: tests/fuzz_readers.c $(wildcard src/base/* src/formula/* src/input/*.[ch] src/input/*/* \
@@ -249,13 +254,19 @@ SHELL_SOURCES := .ci/run tools/bootstrap tools/fuzz packaging/make-deb packaging
 	@clang-tidy --quiet $< -- $(filter-out -fopenmp,$(LANGUAGE)) $(HYPRE_FLAGS) -Xclang -analyzer-config -Xclang max-nodes=40000 \
 		2>&1 | { ! grep -v ' generated\.$$'; }
 
-lint: $(C_SOURCES:=.tidy)
-	clang-format --dry-run --Werror $(C_SOURCES) $(C_HEADERS)
-	$(CC) $(LANGUAGE) $(HYPRE_FLAGS) $(WARNINGS) -Werror -fsyntax-only $(C_SOURCES)
-	$(PYTHON) tools/lint/includes.py src
-	shellcheck $(SHELL_SOURCES)
+lint: lint-python lint-warnings lint-layout $(C_SOURCES:=.tidy)
+
+lint-python:
 	flake8 $(PYTHON_SOURCES) tests
 	mypy $(PYTHON_SOURCES)
+
+lint-warnings:
+	$(CC) $(LANGUAGE) $(HYPRE_FLAGS) $(WARNINGS) -Werror -fsyntax-only $(C_SOURCES)
+
+lint-layout:
+	clang-format --dry-run --Werror $(C_SOURCES) $(C_HEADERS)
+	$(PYTHON) tools/lint/includes.py src
+	shellcheck $(SHELL_SOURCES)
 
 format:
 	clang-format -i $(C_SOURCES) $(C_HEADERS)

@@ -19,7 +19,7 @@ static double true_error(const bh_result *result, solution *exact, const void *c
         for (int i = 0; i < result->probes.time_count; i++) {
             double wanted =
                 exact(context, s->probes.items[probe].x, s->analysis == BH_TRANSIENT ? s->time.outputs.items[i] : 1e7);
-            worst = fmax(worst, fabs(result->probes.series[probe].temperature[i] - wanted));
+            worst = worse(worst, result->probes.series[probe].temperature[i] - wanted);
             hottest = fmax(hottest, wanted);
         }
     return fmax(worst, fabs(result->peak.temperature - (isnan(peak) ? hottest : peak)));

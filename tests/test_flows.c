@@ -32,8 +32,8 @@ static double error_of_wave(const char *const *settings)
     for (int probe = 0; probe < BH_LENGTH(places); probe++)
         for (int i = 0; i < result->probes.time_count; i++) {
             double t = 0.25 * i, moved = 0.003 * (t + 3 * sin(2 * M_PI * t) / (2 * M_PI));
-            worst = fmax(worst,
-                         fabs(result->probes.series[probe].temperature[i] - 37 - sin(400 * (places[probe] - moved))));
+            worst = worse(worst,
+                          fabs(result->probes.series[probe].temperature[i] - 37 - sin(400 * (places[probe] - moved))));
         }
     return worst;
 }

@@ -270,10 +270,11 @@ class Commands(PackageTest):
         for aim in ({"data": data}, {"targets": {"peak.temperature": plate(4, 0.01, 0.02, q=3e6)}}):
             fitted = bioheat.fit(PLATE, {"parameters.q": (1e6, 1e7)}, **aim)
             assert_allclose(fitted.summary["parameters"]["q"]["value"], 3e6, rtol=2e-3)
-        bioheat.compare(bioheat.run(PLATE, {"parameters.q": 3e6}), data, probe="p", tolerance=0.01)
+        true = bioheat.run(PLATE, {"parameters.q": 3e6})
+        bioheat.compare(true, data, probe="p", tolerance=0.01)
         later = np.array(data["time"]) * 1000
         for times in (later.astype("m8[ms]"), later.astype("m8[ms]").astype("m8[ns]")):
-            bioheat.compare(bioheat.run(PLATE, {"parameters.q": 3e6}), data | {"time": times}, probe="p", tolerance=0.01)
+            bioheat.compare(true, data | {"time": times}, probe="p", tolerance=0.01)
         self.assertRaises(bioheat.Missed, bioheat.compare, bioheat.run(PLATE), data, probe="p", tolerance=0.01)
 
     def test_sample(self):

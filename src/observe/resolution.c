@@ -186,11 +186,18 @@ static bh_status finish(bh_observer *observer, const bh_ending *ending, bh_error
                 "%s: the grid does not resolve this, so its nodes see too much or too little of it; add edges "
                 "around its steep parts, or set solver.accuracy",
                 bh_node_place(resolution->missed, NULL).text);
+    const bh_solver *solver = &self->problem->scenario->solver;
+    bool may_be_noise = system->has_waves && (solver->integrator == BH_IDA || solver->integrator == BH_CVODE) &&
+                        (solver->max_order == 0 || solver->max_order > 2);
     if (!smooth)
-        bh_warn(self->problem->warnings,
-                "the grid does not resolve the solution %s, and point values may be off by several times that; add "
-                "edges or intervals there, or set solver.accuracy",
-                resolution->roughest.text);
+        bh_warn(
+            self->problem->warnings,
+            "the grid does not resolve the solution %s, and point values may be off by several times that; add "
+            "edges or intervals there, or set solver.accuracy%s",
+            resolution->roughest.text,
+            may_be_noise
+                ? "; if a finer grid is no better, the steps have grown ripples, which solver.max_order = 2 prevents"
+                : "");
     return BIOHEAT_OK;
 }
 

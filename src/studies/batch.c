@@ -3,6 +3,7 @@
  * empty one at first, and gets the number of its next run, or -1. */
 #include "studies/batch.h"
 
+#include "base/cores.h"
 #include "base/reserve.h"
 #include "studies/accuracy.h"
 
@@ -189,7 +190,7 @@ bh_status bh_batch_lead(const bh_batch *batch, bh_status prepared, bh_journal *j
         dismiss(team, control);
         return prepared;
     }
-    int cores = team ? 1 : omp_get_max_threads();
+    int cores = team ? 1 : bh_min(omp_get_max_threads(), bh_cores());
     crew c = {.batch = batch,
               .journal = journal,
               .jobs = bh_min(jobs > 0 ? jobs : cores, batch->count),

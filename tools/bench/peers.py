@@ -114,8 +114,9 @@ def laser(program: Program) -> None:
         program.run(LASER, ON_AXIS, *tolerance(1e-9)),
         {
             "SciPy, sparse LU": partial(on_same_grid, "crank-nicolson", 2),
-            "SciPy, fast diagonalization": partial(on_same_grid, "diagonalized", GROWING_STEPS),
-            "SciPy, the same in modes throughout": partial(on_same_grid, "modal", GROWING_STEPS),
+            "SciPy, fast diagonalization, 300 equal steps": partial(on_same_grid, "diagonalized", [2] * 6),
+            "The same, 20 steps tuned to the answer": partial(on_same_grid, "diagonalized", GROWING_STEPS),
+            "The same, in modes throughout": partial(on_same_grid, "modal", GROWING_STEPS),
         },
     )
     rungs = [
