@@ -42,6 +42,16 @@ static double tail_of_change(listener *self, const double *y)
     return bh_maximum(system->communicator, bh_largest(BH_AXES * bh_tissue(system)->space->tile_count, self->tails[0]));
 }
 
+/* The gauge has no tails for a vessel's line, so a jump there would never be seen to die away. */
+static bool is_on_line(const bh_system *system, int unknown)
+{
+    for (const bh_field *field = system->fields; field < system->fields + system->field_count; field++)
+        if (field->space != bh_tissue(system)->space && unknown >= field->first &&
+            unknown < field->first + field->space->count)
+            return true;
+    return false;
+}
+
 /* The jump is what the first instant after a switch changes. */
 static void begin_ringing(listener *self, double t, const double *y)
 {
@@ -50,11 +60,14 @@ static void begin_ringing(listener *self, double t, const double *y)
     const double *before = self->observers->latest;
     double up = 0, down = 0, at_wall = 0;
     for (int unknown = 0; unknown < system->core; unknown++) {
+        if (is_on_line(system, unknown))
+            continue;
         up = fmax(up, y[unknown] - before[unknown]);
         down = fmax(down, before[unknown] - y[unknown]);
     }
     for (int i = 0; i < system->structure->dirichlet_count; i++)
-        at_wall = fmax(at_wall, fabs(y[system->structure->dirichlet[i]] - before[system->structure->dirichlet[i]]));
+        if (!is_on_line(system, system->structure->dirichlet[i]))
+            at_wall = fmax(at_wall, fabs(y[system->structure->dirichlet[i]] - before[system->structure->dirichlet[i]]));
     up = bh_maximum(system->communicator, up);
     down = bh_maximum(system->communicator, down);
     double allowance = fmax(up, down), least = DIRECTION_SHARE * allowance;
