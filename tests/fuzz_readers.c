@@ -100,8 +100,9 @@ static bh_status read_data(bh_units *units, char *text, bh_error *error)
     const bh_quantity *const quantities[] = {&bh_quantity_time, &bh_quantity_temperature, &bh_quantity_length};
     size_t length = strlen(text);
     bh_sheet sheet = {"fuzz.csv", hints[length % BH_LENGTH(hints)], "--", units, &(bh_warnings){units->arena}, error};
-    bh_record record = {
-        {quantities[length % 7 < 5 ? 0 : length % 7 - 4], "x"}, {quantities[length % 3 ? 1 : 2], "p"}, .start = 37};
+    bh_record record = {{quantities[length % 7 < 5 ? 0 : length % 7 - 4], "x"},
+                        {quantities[length % 3 ? 1 : 2], "p", length % 2 ? &(double){60} : NULL},
+                        .start = 37};
     BH_TRY(bh_sheet_parse(&sheet, text));
     BH_TRY(bh_record_choose(&sheet, &record));
     BH_TRY(bh_record_read(&sheet, &record));

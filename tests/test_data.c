@@ -48,7 +48,20 @@ static const struct {
     {"p,when\n37,2025-03-30T01:59:45+01:00\n40,2025-03-30T03:00:15.000+0200\n46,2025-03-30T01:01:15Z\n"},
     {"Time,p\n31-Jan-2025 23:59:45,37\n01-Feb-2025 00:00:15,40\n01-Feb-2025 00:01:15,46\n"},
     {"ts,temp\n1738454290123,37\n1738454320123,40\n1738454380123,46\n"},
+    {"Date,Time,p\n45689,10:00:00,37\n45689,10:00:30,40\n45689,10:01:30,46\n"},
     {"Date,p\n45689.5,37\n45689.50034722222,40\n45689.50104166667,46\n"},
+    {"time     p status\n   0  37.0    1.0\n  10         12.0\n  30  40.0    1.0\n  90  46.0    1.0\n"},
+    {"time status    p\n   0        37.0\n  30   12.0 40.0\n  60   12.0\n  90        46.0\n  90   12.0 46.0\n"},
+    {"t p status\n0 37 1\n10.5 1\n30 40 1\n90 46 1\n"},
+    {"t,T,note\n0,37,a\n30,40,\n90,46,a\n95,4"},
+    {"Minutes since start,T\n0,37\n0.5,40\n1.5,46\n"},
+    {"# time in minutes and temperature in degrees F\n# rig 2\nt,T\n0,98.6\n0.5,104\n1.5,114.8\n"},
+    {"t,Value,Unit\n0,37,C\n30,104,F\n40,55,%RH\n90,114.8,\u00b0F\n"},
+    {"t,T (0.1 C)\n0,370\n30,400\n90,460\n"},
+    {"t,T (0.1 \u00b0F)\n0,986\n30,1040\n90,1148\n"},
+    {"Tiempo (minutos);Temperatura (\u00baC)\n0;37 \u00b1 0,2\n0,2;-OL-\n0,5;40,0\u00b10,2\n1,5;46 +/- 1 \u00b0C\n"},
+    {"t T\n0 37.0 \u00b1 0.2\n30 40.0 +/-0.2\n90 46.0 +- 0.2\n"},
+    {"t,needle (C),5 mm from p (C)\n0,37,37\n30,40,38\n90,46,39\n", "column=needle", "may both hold a temperature"},
     {"t,a,b\n0,1,37\n30,1,40\n90,1,46\n", "column=b", "may both hold a temperature"},
     {"n,time A,time B,T\nx,0,0,37\nx,7,30,40\nx,9,90,46\n", "abscissa=3", "may both hold a time"},
     {"t,T\n00:00,37\n00:30,40\n01:30,46\n", "units=mm:ss", "hours and minutes, or minutes and seconds"},
@@ -155,6 +168,13 @@ DEFINE_TEST(what_was_taken_or_assumed_is_said)
         {"t,T\n0,98.6\n30,104\n", "Fahrenheit"},
         {"t,T\n30,3\n60,6\n", "look like rises"},
         {"t,T\n0,37\n30,40\n0,38\n30,41\n", "split the file"},
+        {"t,T\n00:00:40,41\n00:00:50,42\n00:01:30,46\n", "read as a stopwatch"},
+        {"t,T\n0,37\n0.5,40\n1.5,46\n", "end at 1.5 s of a run of 90 s"},
+        {"# logged for two hours\nt,T\n0,37\n30,40\n", "data.csv:1: this line mentions the unit h"},
+        {"t,kelvin reading of p\n0,37\n30,40\n", "mentions the unit K"},
+        {"t,p,b\n0,37,1\n30,1\n90,46,1\n", "data.csv:3: this row has too few fields"},
+        {"t,T\n0,37.00\n10,38.00\n30,40.00\n90,4", "data.csv:5: this last row is shorter"},
+        {"t,below p\n0,37\n30,40\n", "a place beside"},
         {"sample,T\n1,37\n2,40\n", "counter of rows"}};
     for (int i = 0; i < BH_LENGTH(cases); i++)
         assert_contains(bioheat_result_json(compared(probe, cases[i][0], NULL)), cases[i][1]);
@@ -174,6 +194,51 @@ DEFINE_TEST(what_was_taken_or_assumed_is_said)
     assert_contains(bioheat_result_text(adopted(checked)), "column 4 \"A\" in C (assumed), against column 2");
 }
 
+DEFINE_TEST(plain_files_draw_no_warning)
+{
+    const bioheat_comparison probe = {finished_run(), .probe = "p"};
+    static const char *const cases[] = {"t,T\n00:00:30,40\n00:01:00,43\n00:01:30,46\n",
+                                        "# 10 min of rest\nt (s),T\n0,37\n10,38\n30,40.0\n90,46",
+                                        "t T note\n0 37 on\n10 38\n30 40 off\n90 46"};
+    for (int i = 0; i < BH_LENGTH(cases); i++) {
+        const bioheat_result *result = compared(probe, cases[i], NULL);
+        assert_number(result, "maximum_deviation", 0, 1e-5);
+        assert_null(strstr(bioheat_result_json(result), "data.csv"));
+    }
+}
+
+DEFINE_TEST(headings_name_the_time_and_the_probe)
+{
+    const char *run = scratch_folder();
+    bioheat_scenario *two = loaded(lump, SET("parameters.q=0.1", "probes=({name=\"p\"; x=0;}, {name=\"r\"; x=0.01;})"));
+    assert_int_equal(bioheat_run(two, run, NULL, NULL, NULL, &last), BIOHEAT_OK);
+    const bioheat_comparison line = {run, .line = "l", .time = "90"};
+    static const char *const profiles[] = {"% x    T (K) @ t=30    T (K) @ t=90\n0 313.15 319.15\n0.01 313.15 319.15\n",
+                                           "x,T at 1.5 min,T at 30s\n0,46,40\n0.01,46,40\n",
+                                           "t = 30 s,,t = 90 s,\nX,Y,X,Y\n0,40,0,46\n0.01,40,0.01,46\n"};
+    for (int i = 0; i < BH_LENGTH(profiles); i++)
+        assert_number(compared(line, profiles[i], NULL), "maximum_deviation", 0, 1e-5);
+    assert_contains(bioheat_result_json(compared(line, "x,T @ t=30\n0,40\n0.01,40\n", NULL)), "gives the time 30 s");
+    assert_contains(
+        bioheat_result_json(compared((bioheat_comparison){run, .probe = "p"}, "r,\nX,Y\n0,37\n30,40\n", NULL)),
+        "another probe");
+}
+
+DEFINE_TEST(a_fit_leaves_the_settings_as_they_were)
+{
+    static const char *const data[] = {"t,p\n30,40\n90,46\n", "t,p.cem43 (s)\n10,0.0035\n20,0.0105\n"};
+    for (int i = 0; i < BH_LENGTH(data); i++) {
+        const char *folder = scratch_folder();
+        bioheat_scenario *scenario = loaded(lump, i ? SET("solver.estimate=false") : AS_IS);
+        assert_int_equal(bioheat_fit(scenario, &(bioheat_fit_options){SET("q"), data_file(data[i])}, folder, NULL, NULL,
+                                     NULL, &last),
+                         BIOHEAT_OK);
+        const bh_scenario *again = prepared(read_text(folder, "fitted.cfg"), AS_IS)->problem.scenario;
+        assert_int_equal(again->solver.estimate, i == 0);
+        assert_near(again->time.end, 90, 0);
+    }
+}
+
 /* Below 43 C, the dose of the line 37 + q t is (4^(q t) - 1) / (4^6 q ln 4) seconds. */
 DEFINE_TEST(doses_are_fitted_in_logarithms)
 {
@@ -181,6 +246,7 @@ DEFINE_TEST(doses_are_fitted_in_logarithms)
            late = (pow(4, 4.5) - 1) / (pow(4, 6) * 0.05 * log(4));
     const bioheat_result *fit = fitted(AS_IS, TEXT("t,p.cem43 (s)\n0,0\n10,%.9g\n90,%.9g\n", early, late), NULL);
     assert_number(fit, "parameters.q.value", 0.05, 1e-5);
+    assert_null(strstr(bioheat_result_json(fit), "--abscissa"));
     /* The small dose counts as much as the large one. */
     fit = fitted(AS_IS, TEXT("t,p.cem43\n10,%.9g\n90,%.9g\n", 2 * early / 60, late / 60), NULL);
     assert_number(fit, "rms_log_deviation", log(2) / sqrt(2), 0.01);
@@ -209,8 +275,10 @@ DEFINE_TEST(a_frequency_factor_is_found_from_afar)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {TEST(every_form_gives_the_same_numbers), TEST(rises_count_from_the_start),
-                                       TEST(what_was_taken_or_assumed_is_said), TEST(doses_are_fitted_in_logarithms),
-                                       TEST(a_frequency_factor_is_found_from_afar)};
+    const struct CMUnitTest tests[] = {
+        TEST(every_form_gives_the_same_numbers),    TEST(rises_count_from_the_start),
+        TEST(what_was_taken_or_assumed_is_said),    TEST(plain_files_draw_no_warning),
+        TEST(headings_name_the_time_and_the_probe), TEST(a_fit_leaves_the_settings_as_they_were),
+        TEST(doses_are_fitted_in_logarithms),       TEST(a_frequency_factor_is_found_from_afar)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -7,6 +7,9 @@
 /* So many curves of a chart differ in color. Further ones differ in their dashes. */
 enum { BH_CURVE_COLORS = 7 };
 
+/* The usual color of the curve at this place in a chart, as #RRGGBB. */
+const char *bh_curve_color(int place);
+
 /* A swatch has no points, and only explains a color in the legend. */
 typedef enum { BH_LINE, BH_DASHES, BH_POINTS, BH_LINE_POINTS, BH_DOTS, BH_HAIRLINE, BH_SWATCH } bh_stroke;
 

@@ -105,6 +105,11 @@ void bh_script_preamble(FILE *out, const bh_chart *chart, const bh_layout *at)
     fputs("set xtics offset 0, 0.35\nset xlabel offset 0, 0.8\nset ytics offset 0.4, 0\n", out);
 }
 
+const char *bh_curve_color(int place)
+{
+    return colors[place % BH_CURVE_COLORS];
+}
+
 void bh_script_curves(FILE *out, const bh_chart *chart, const bh_layout *at)
 {
     static const char *const strokes[] = {
@@ -116,7 +121,7 @@ void bh_script_curves(FILE *out, const bh_chart *chart, const bh_layout *at)
         const bh_curve *curve = &chart->curves[i];
         int dash_type = (curve->stroke == BH_DASHES ? 2 : 1) + (curve->color ? 0 : i / BH_CURVE_COLORS % DASH_PATTERNS);
         fprintf(out, "%s'%s.dat' index %d with %s lc '%s' dt %d title ", i ? ", \\\n     " : "", chart->name, i,
-                strokes[curve->stroke], curve->color ? curve->color : colors[i % BH_CURVE_COLORS], dash_type);
+                strokes[curve->stroke], curve->color ? curve->color : bh_curve_color(i), dash_type);
         bh_put_gnuplot(out, curve->label ? curve->label : "");
         if (text_width(curve->label) == 0)
             continue;

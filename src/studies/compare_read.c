@@ -23,9 +23,6 @@ enum { HISTORY_MAXIMUM = 1, HISTORY_FIRST_PROBE = 2 };
 /* A typed time matches a stored one within this share, which forgives the rounding of units and of printed digits. */
 static const double SAME_TIME = 1e-9;
 
-/* Other programs print their times with fewer digits. */
-static const double SAME_PRINTED_TIME = 1e-4;
-
 /* A table that a run wrote: one line of names, and then numbers. */
 typedef struct {
     int rows, columns;
@@ -224,7 +221,7 @@ static bh_status keep_line_time(bh_comparison *c, const bh_sheet *sheet)
         BH_TRY(bh_take_times(sheet, j, NULL, &times));
         int kept = 0;
         for (int i = 0; i < record->count; i++)
-            if (fabs(times.values[record->rows[i]] - c->line_time) <= SAME_PRINTED_TIME * c->line_time) {
+            if (bh_is_printed_time(times.values[record->rows[i]], c->line_time)) {
                 record->x[kept] = record->x[i];
                 record->y[kept] = record->y[i];
                 record->rows[kept++] = record->rows[i];
@@ -237,6 +234,40 @@ static bh_status keep_line_time(bh_comparison *c, const bh_sheet *sheet)
     return BIOHEAT_OK;
 }
 
+static void warn_of_other_probe(const bh_comparison *c)
+{
+    const bh_record *record = &c->record;
+    bh_match best = bh_column_match(&c->sheet, record->abscissa_column, record->value_column, record->value);
+    const char *name, *other = NULL;
+    json_t *probe;
+    json_object_foreach((json_t *)c->probes, name, probe)
+    {
+        bh_match match = bh_column_match(&c->sheet, record->abscissa_column, record->value_column,
+                                         (bh_sought){&bh_quantity_temperature, name});
+        /* A probe called T is not meant by every heading with that letter. */
+        if (match > best && (match >= BH_SAME_NAME || (name[1] && !bh_names_temperature(name)))) {
+            best = match;
+            other = name;
+        }
+    }
+    if (other)
+        bh_warn(c->sheet.warnings, "%s: its column is headed \"%s\", which is another probe; settle it with --column",
+                c->sheet.path, other);
+}
+
+/* Times without a unit that end long before the run does are more likely minutes or hours. */
+static void warn_of_sliver(const bh_comparison *c)
+{
+    const bh_record *record = &c->record;
+    double last = record->x[record->count - 1], end = c->model.x[c->model.count - 1];
+    if (c->is_transient && !c->asked->line && !*record->abscissae.unit.text && last > 0 &&
+        last < end / BH_FAR_FROM_THE_RUN)
+        bh_warn(c->sheet.warnings,
+                "%s: the times have no unit, and as seconds they end at %g s of a run of %g s; give it in the header, "
+                "or with --units",
+                c->sheet.path, last, end);
+}
+
 static bh_status load_data(bh_comparison *c, const char *const *hints, bh_warnings *warnings)
 {
     bh_sheet *sheet = &c->sheet;
@@ -244,20 +275,20 @@ static bh_status load_data(bh_comparison *c, const char *const *hints, bh_warnin
     *sheet = (bh_sheet){
         c->asked->data, {.column = c->asked->column, .units = c->asked->units}, "--", &c->units, warnings, c->error};
     *record = (bh_record){{c->abscissa, c->axis},
-                          {&bh_quantity_temperature, c->name},
+                          {&bh_quantity_temperature, c->name, c->is_transient && c->asked->line ? &c->line_time : NULL},
                           .start = c->is_transient && !c->asked->line ? c->model.y[0] : NAN};
     BH_TRY(bh_take_hints(hints, NULL, &sheet->hints, c->error));
     BH_TRY(bh_sheet_read(sheet));
     BH_TRY(bh_record_choose(sheet, record));
-    const char *heading = sheet->columns[record->value_column].name;
-    if (!sheet->hints.column && strcmp(heading, c->name) != 0 && json_object_get(c->probes, heading))
-        bh_warn(warnings, "%s: its column is headed \"%s\", which is another probe", sheet->path, heading);
+    if (!sheet->hints.column)
+        warn_of_other_probe(c);
     BH_TRY(bh_record_read(sheet, record));
     if (c->asked->line)
         BH_TRY(keep_line_time(c, sheet));
     if (record->count == 0)
         return bh_sheet_fail(sheet, 0, "column %d is empty; choose another with --column", record->value_column + 1);
     bh_warn_of_doubts(sheet, record);
+    warn_of_sliver(c);
     double start = 0;
     if (record->is_rise)
         BH_TRY(find_start(c, sheet, &start));

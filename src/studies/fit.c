@@ -125,6 +125,32 @@ static const char *judge(const bh_fit *fit, const double *residuals, bh_error *e
     return "ok";
 }
 
+/* Gives a member of a group the value that it has in the original, or removes it if it has none there. */
+static void restore(bh_arena *arena, const bh_node *original, bh_node *group, const char *name)
+{
+    if (bh_node_child(group, name))
+        bh_node_remove(bh_node_child(group, name));
+    if (group && bh_node_child(original, name))
+        bh_node_copy(arena, bh_node_child(original, name), group);
+}
+
+/* The scenario of the last run, without what made that run cheap: it had no estimate of its errors, and for a dose it
+ * ended at the time of that. */
+static bh_status print_fitted(const bh_fit *fit, bh_folder *folder, bh_text *out, bh_error *error)
+{
+    bh_node *node = bh_node_copy(fit->arena, fit->result->problem.scenario->node, NULL);
+    BH_TRY(bh_arena_status(fit->arena, error));
+    restore(fit->arena, bh_node_child(fit->document, "solver"), bh_node_child(node, "solver"), "estimate");
+    if (fit->observations->in_logarithms && !fit->observations->path) {
+        restore(fit->arena, bh_node_child(fit->document, "time"), bh_node_child(node, "time"), "end");
+        restore(fit->arena, bh_node_child(fit->document, "time"), bh_node_child(node, "time"), "outputs");
+    }
+    BH_TRY(bh_arena_status(fit->arena, error));
+    BH_TRY(bh_store_arrays(fit->arena, folder, node, error));
+    bh_document_print(node, out);
+    return BIOHEAT_OK;
+}
+
 static bh_status publish(const bh_fit *fit, const double *residuals, bh_folder *folder, bh_reply *reply,
                          bh_error *error)
 {
@@ -134,8 +160,7 @@ static bh_status publish(const bh_fit *fit, const double *residuals, bh_folder *
     bh_page_listing(&page, bh_text_string(&reply->text));
     BH_TRY(bh_fit_draw(fit, residuals, &page, error));
     BH_TRY(bh_page_close(&page, "fit.html", &reply->warnings, error));
-    BH_TRY(bh_store_arrays(fit->arena, folder, (bh_node *)fit->result->problem.scenario->node, error));
-    bh_document_print(fit->result->problem.scenario->node, &fitted);
+    BH_TRY(print_fitted(fit, folder, &fitted, error));
     const char *json = bh_json_text(fit->arena, reply->summary);
     BH_TRY(bh_arena_status(fit->arena, error));
     BH_TRY(bh_arena_status(&reply->arena, error));

@@ -16,9 +16,6 @@ static const double LIKELY_KELVINS = 250;
 /* A click of a digitizer may fall before the start by this share of the record, and then counts as at the start. */
 static const double START_SLACK = 0.005;
 
-/* A record this many times longer or shorter than the run may be in minutes or milliseconds. */
-static const double FAR_FROM_THE_RUN = 30;
-
 /* Each time at which a dose was measured costs a run in every evaluation. */
 enum { MOST_DOSES = 200 };
 
@@ -287,7 +284,7 @@ static void warn_of_times(const data_reader *r)
         first = fmin(first, r->fit->observations[i].t);
         last = fmax(last, r->fit->observations[i].t);
     }
-    if (first > end || last > FAR_FROM_THE_RUN * end || last < end / FAR_FROM_THE_RUN)
+    if (first > end || last > BH_FAR_FROM_THE_RUN * end || last < end / BH_FAR_FROM_THE_RUN)
         bh_warn(r->sheet->warnings,
                 "%s: the times run from %g to %g s, and the scenario to %g s; if they are in another unit or do not "
                 "count from its start, give --units or --start",

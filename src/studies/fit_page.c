@@ -6,8 +6,8 @@
 
 #include <math.h>
 
-/* A chart has seven colors. Further columns of data are left out of the plots, though not out of the fit. */
-enum { MOST_SERIES = 7 };
+/* Each column of data has one color in both plots. Further columns are left out of them, though not out of the fit. */
+enum { MOST_SERIES = BH_CURVE_COLORS };
 
 /* Values that span more than this ratio get a logarithmic axis, since a linear one would hide the small ones. */
 static const double LOGARITHMIC_RATIO = 100;
@@ -45,9 +45,10 @@ static bh_status draw_data(const bh_fit *fit, const double *residuals, bh_page *
         const char *name = bh_format(fit->arena, "%s%s", fit->result->problem.scenario->probes.items[o->probe].name,
                                      measures[o->measure]);
         int count = series_length(fit, first);
-        overlay[2 * series] = (bh_curve){name, times + first, data + first, count, .stroke = BH_POINTS};
-        overlay[2 * series + 1] = (bh_curve){"its fit", times + first, model + first, count, .stroke = BH_LINE};
-        deviations[series] = (bh_curve){name, times + first, residuals + first, count, .stroke = BH_POINTS};
+        const char *color = bh_curve_color(series);
+        overlay[2 * series] = (bh_curve){name, times + first, data + first, count, .stroke = BH_POINTS, color};
+        overlay[2 * series + 1] = (bh_curve){"its fit", times + first, model + first, count, .stroke = BH_LINE, color};
+        deviations[series] = (bh_curve){name, times + first, residuals + first, count, .stroke = BH_POINTS, color};
         first += count;
     }
     bh_chart both = {.name = "fit",

@@ -7,6 +7,9 @@
 #include "output/json.h"
 #include "scenario/scenario.h"
 
+/* A record this many times longer or shorter than the run may be in minutes or milliseconds. */
+enum { BH_FAR_FROM_THE_RUN = 30 };
+
 /* Sorts a list of "NAME=VALUE", which may be NULL, into `hints`. Only a fit passes `iterations`. */
 bh_status bh_take_hints(const char *const *list, const char **iterations, bh_hints *hints, bh_error *error);
 

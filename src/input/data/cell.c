@@ -80,12 +80,37 @@ static bool parse_plain(const char *cell, bh_numeral *numeral)
     return true;
 }
 
+size_t bh_plus_minus_length(const char *text)
+{
+    static const char *const signs[] = {"\u00b1", "+/-", "+-"};
+    for (int i = 0; i < BH_LENGTH(signs); i++)
+        if (bh_starts_with(text, signs[i]))
+            return strlen(signs[i]);
+    return 0;
+}
+
+/* What follows an uncertainty such as "+/- 0.2" or "+/- 1 %"; the text itself if it starts with none. */
+static const char *past_uncertainty(const char *text)
+{
+    size_t sign = bh_plus_minus_length(text);
+    const char *at = text + sign + strspn(text + sign, " ");
+    if (sign == 0 || !isdigit((unsigned char)at[*at == '.']))
+        return text;
+    size_t length = numeral_length(at);
+    int groups;
+    if (length > LONGEST_NUMBER ||
+        isnan(fmax(read_with(at, length, '.', &groups), read_with(at, length, ',', &groups))))
+        return text;
+    at += length + strspn(at + length, " ");
+    return at + (strcmp(at, "%") == 0);
+}
+
 bool bh_numeral_parse(const char *cell, bh_numeral *numeral)
 {
     if (parse_plain(cell, numeral))
         return true;
     size_t length = numeral_length(cell);
-    const char *unit = cell + length + strspn(cell + length, " ");
+    const char *unit = past_uncertainty(cell + length + strspn(cell + length, " "));
     bool is_word = isalpha((unsigned char)*unit) || ((unsigned char)*unit & 0x80) || *unit == '%';
     if (length == 0 || length > LONGEST_NUMBER || (*unit && (!is_word || strpbrk(unit, ",;|\t"))))
         return false;
@@ -101,13 +126,21 @@ bool bh_numeral_parse(const char *cell, bh_numeral *numeral)
 static bool is_no_reading(const char *cell)
 {
     static const char *const words[] = {
-        "nan",     "inf",      "infinity", "\u221e",   "none",      "nat",     "<na>",  "open",       "over",
-        "under",   "overload", "ovr",      "ol",       "o.l",       "err",     "error", "fault",      "burnout",
-        "invalid", "missing",  "no data",  "no probe", "no signal", "open tc", "otc",   "over range", "out of range"};
+        "nan",        "inf",         "infinity", "\u221e",   "none",       "nat",          "na",
+        "open",       "over",        "under",    "overload", "ovr",        "ol",           "o.l",
+        "err",        "error",       "fault",    "burnout",  "invalid",    "missing",      "no data",
+        "no probe",   "no signal",   "open tc",  "otc",      "over range", "out of range", "overrange",
+        "underrange", "under range", "overflow", "ovld",     "n/a"};
     if (bh_decimal_is_missing(cell) || !cell[strspn(cell, "-+*?_.# ")] || (*cell == '#' && !bh_csv_is_comment(cell)))
         return true;
+    /* Displays frame such a word, as in -OL- and <open>. */
+    static const char frame[] = "+-*_.!<>[]() ";
+    const char *word = cell + strspn(cell, frame);
+    size_t length = strlen(word);
+    while (length > 0 && strchr(frame, word[length - 1]))
+        length--;
     for (int i = 0; i < BH_LENGTH(words); i++)
-        if (strcasecmp(cell + strspn(cell, "+-"), words[i]) == 0)
+        if (strlen(words[i]) == length && strncasecmp(word, words[i], length) == 0)
             return true;
     return false;
 }

@@ -3,6 +3,7 @@
 #define BH_DATA_CELL_H
 
 #include <stdbool.h>
+#include <stddef.h>
 
 typedef enum {
     BH_CELL_EMPTY, /* also NaN, #DIV/0!, OPEN and other words for no reading */
@@ -20,7 +21,10 @@ typedef struct {
     const char *unit;              /* the rest of the cell */
 } bh_numeral;
 
-/* Returns whether the cell is a number, with or without a unit. */
+/* The bytes of the sign of an uncertainty, such as +/-, with which the text starts; or 0. */
+size_t bh_plus_minus_length(const char *text);
+
+/* Returns whether the cell is a number, with or without a unit. An uncertainty after the number is passed over. */
 bool bh_numeral_parse(const char *cell, bh_numeral *numeral);
 
 bh_cell_kind bh_cell_kind_of(const char *cell);

@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 #include "input/data/clock.h"
+#include "input/data/prose.h"
 #include "input/data/words.h"
 
 #include <math.h>
@@ -12,6 +13,9 @@
 
 /* Two columns agree if they differ by less than this share of their range, which forgives rounding. */
 static const double SAME_COLUMNS = 0.01;
+
+/* Other programs print their times to within this share. */
+static const double SAME_PRINTED_TIME = 1e-4;
 
 /* The heading under which a column of values stands, which a digitizer puts over the X before it. */
 static const char *title_of(const bh_sheet *sheet, int column)
@@ -125,11 +129,13 @@ static bool is_said_to_hold(const bh_sheet *sheet, int column, const bh_quantity
            (is_named_as(&sheet->columns[column], quantity) && !bh_column_is_foreign(sheet, column, quantity));
 }
 
-/* Whether the two columns have one name, to which pandas and R may have added ".1". */
+/* Whether the two columns have one name, to which pandas and R may have added ".1". But T is not t. */
 static bool is_namesake(const bh_sheet *sheet, int first, int column)
 {
     const char *name = sheet->columns[first].heading, *other = sheet->columns[column].heading;
-    const char *rest = strncasecmp(name, other, strlen(name)) == 0 ? other + strlen(name) : NULL;
+    bool is_symbol = strlen(sheet->columns[first].name) == 1;
+    const char *rest =
+        (is_symbol ? strncmp : strncasecmp)(name, other, strlen(name)) == 0 ? other + strlen(name) : NULL;
     return *name && rest && (!*rest || (*rest == '.' && !rest[1 + strspn(rest + 1, "0123456789")]));
 }
 
@@ -147,10 +153,13 @@ static int rank_time(const bh_sheet *sheet, int column)
     }
     if (c->kind != BH_CELL_NUMBER || !is_said_to_hold(sheet, column, &bh_quantity_time))
         return 0;
+    if (bh_has_any(c->name, "cem43|cem|dose") && !bh_names_time(c->name)) /* in minutes, and rising, like a time */
+        return 0;
     if (bh_has_any(c->name, "step|interval|duration"))
         return DOUBTFUL;
     bool is_ordered = steps_lie_in(sheet, column, 0, INFINITY) || steps_lie_in(sheet, column, -INFINITY, 0);
-    if (column > 0 && (!is_ordered || (sheet->rows > 1 && steps_lie_in(sheet, column, 0, 0))))
+    bool is_constant = sheet->rows > 1 && steps_lie_in(sheet, column, 0, 0);
+    if (column > 0 ? !is_ordered || is_constant : is_constant && bh_has_any(c->name, "date|datum"))
         return DOUBTFUL;
     return bh_has_any(c->name, "date|datetime|epoch|unix|timestamp") || bh_sheet_number(sheet, 0, column) > 1e9
                ? CLOCK
@@ -295,6 +304,12 @@ bh_prospect bh_column_prospect(const bh_sheet *sheet, int abscissa, int column, 
     return is_other ? BH_UNLIKELY : BH_POSSIBLE;
 }
 
+static bool lies_beside(const bh_sheet *sheet, int column, const char *name)
+{
+    return bh_names_place_beside(sheet->columns[column].name, name) ||
+           bh_names_place_beside(title_of(sheet, column), name);
+}
+
 bh_match bh_column_match(const bh_sheet *sheet, int abscissa, int column, bh_sought sought)
 {
     const bh_column *c = &sheet->columns[column];
@@ -307,13 +322,31 @@ bh_match bh_column_match(const bh_sheet *sheet, int abscissa, int column, bh_sou
     bool has_word = bh_has_word(c->name, sought.name) || bh_has_word(title_of(sheet, column), sought.name) ||
                     (label && bh_has_word(label, sought.name)) ||
                     (strcmp(sought.name, "maximum") == 0 && bh_has_any(c->name, "max|Tmax|peak"));
-    if (!has_word || bh_has_word(c->name, "blood") != bh_has_word(sought.name, "blood") ||
+    if (!has_word || lies_beside(sheet, column, sought.name) ||
+        bh_has_word(c->name, "blood") != bh_has_word(sought.name, "blood") ||
         bh_column_prospect(sheet, abscissa, column, sought.quantity) < BH_POSSIBLE)
         return BH_NO_MATCH;
     return bh_has_any(c->name, "ave|avg|average|mean") ? BH_HAS_MEAN : BH_HAS_WORD;
 }
 
-bh_status bh_choose_values(const bh_sheet *sheet, int abscissa, bh_sought sought, int *column)
+bool bh_is_printed_time(double printed, double time)
+{
+    return fabs(printed - time) <= SAME_PRINTED_TIME * time;
+}
+
+/* The time that the header gives a profile; NaN if it gives none, or no profile is sought. */
+static double time_of(const bh_sheet *sheet, int column, bh_sought sought)
+{
+    double time = sought.time ? bh_time_in_heading(sheet, sheet->columns[column].heading) : NAN;
+    return sought.time && isnan(time) ? bh_time_in_heading(sheet, title_of(sheet, column)) : time;
+}
+
+static bool is_at_time(const bh_sheet *sheet, int column, bh_sought sought)
+{
+    return sought.time && bh_is_printed_time(time_of(sheet, column, sought), *sought.time);
+}
+
+static bh_status pick_values(const bh_sheet *sheet, int abscissa, bh_sought sought, int *column)
 {
     if (sheet->hints.column) {
         BH_TRY(bh_find_column(sheet, "column", sheet->hints.column, column));
@@ -323,7 +356,12 @@ bh_status bh_choose_values(const bh_sheet *sheet, int abscissa, bh_sought sought
     }
     contest best = {0, -1, -1};
     int passed_over = -1;
+    bool has_time = false;
+    for (int j = 0; j < sheet->width; j++)
+        has_time |= j != abscissa && is_at_time(sheet, j, sought);
     for (int j = 0; j < sheet->width; j++) {
+        if (has_time && !is_at_time(sheet, j, sought))
+            continue;
         bh_match match = bh_column_match(sheet, abscissa, j, sought);
         bh_prospect prospect = bh_column_prospect(sheet, abscissa, j, sought.quantity);
         enter(&best, j, match == BH_NO_MATCH ? (int)prospect : BH_LIKELY + (int)match);
@@ -339,5 +377,20 @@ bh_status bh_choose_values(const bh_sheet *sheet, int abscissa, bh_sought sought
         bh_warn(sheet->warnings, "%s: column %d \"%.60s\" is taken, and not %d \"%.60s\"; settle it with %scolumn",
                 sheet->path, best.first + 1, sheet->columns[best.first].heading, passed_over + 1,
                 sheet->columns[passed_over].heading, sheet->option);
+    if (best.rank <= BH_LIKELY && lies_beside(sheet, best.first, sought.name))
+        bh_warn(sheet->warnings,
+                "%s: column %d is taken for %s, but its heading names a place beside that; settle it with %scolumn",
+                sheet->path, best.first + 1, sought.name, sheet->option);
+    return BIOHEAT_OK;
+}
+
+bh_status bh_choose_values(const bh_sheet *sheet, int abscissa, bh_sought sought, int *column)
+{
+    BH_TRY(pick_values(sheet, abscissa, sought, column));
+    double time = time_of(sheet, *column, sought);
+    if (sought.time && !isnan(time) && !is_at_time(sheet, *column, sought))
+        bh_warn(sheet->warnings,
+                "%s: the heading of column %d gives the time %g s, and it is compared at %g s; check %stime",
+                sheet->path, *column + 1, time, *sought.time, sheet->option);
     return BIOHEAT_OK;
 }

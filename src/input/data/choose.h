@@ -7,7 +7,8 @@
 /* What a column is to hold. */
 typedef struct {
     const bh_quantity *quantity;
-    const char *name; /* of the variable, the probe or the key; may be empty */
+    const char *name;   /* of the variable, the probe or the key; may be empty */
+    const double *time; /* of a profile, which a heading may give too; otherwise NULL */
 } bh_sought;
 
 /* How well a heading matches a name. */
@@ -18,6 +19,9 @@ typedef enum { BH_NEVER, BH_UNLIKELY, BH_POSSIBLE, BH_LIKELY } bh_prospect;
 
 /* The column with this heading, name, title or number from 1. `hint` is the name of the hint that gave it. */
 bh_status bh_find_column(const bh_sheet *sheet, const char *hint, const char *given, int *column);
+
+/* Whether a time in a file is this one, given that other programs print few digits. */
+bool bh_is_printed_time(double printed, double time);
 
 bh_status bh_choose_abscissa(const bh_sheet *sheet, bh_sought sought, int *column);
 

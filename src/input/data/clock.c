@@ -15,6 +15,9 @@ static const double EPOCH_SECONDS[] = {5e8, 5e9};
 /* The days of these years as spreadsheets count them, and as MATLAB does. */
 static const double SERIAL_DAYS[][2] = {{3e4, 6e4}, {7.2e5, 7.6e5}};
 
+/* A logger that starts with its stopwatch takes its first reading within one step, which may jitter to this many. */
+static const double FIRST_STEPS = 1.5;
+
 static const double HALF_DAY = BH_SECONDS_PER_DAY / 2.0;
 
 static const char *const ORDER_NAMES[BH_DATE_ORDERS] = {"dmy", "mdy", "ymd"};
@@ -223,9 +226,22 @@ static bh_status read_stamps(clock_reader *c, const char *told, double *start, b
     find_ends(c, &earliest, &latest);
     double begin = c->taken->values[earliest], end = c->taken->values[latest];
     /* A stopwatch starts nearer to zero than it runs. Few experiments start so soon after midnight. */
+    bool is_named = bh_has_any(sheet->columns[c->taken->column].name, "elapsed|duration|relative|stopwatch");
     *is_elapsed = !first->has_date && !first->is_time_of_day && begin >= 0 &&
-                  ((begin <= end - begin && begin <= BH_SECONDS_PER_HOUR) ||
-                   bh_has_any(sheet->columns[c->taken->column].name, "elapsed|duration|relative"));
+                  ((begin <= end - begin && begin <= BH_SECONDS_PER_HOUR) || is_named);
+    /* One that has missed more than its reading at zero may as well be a clock that was running before. */
+    if (*is_elapsed && !is_named && !sheet->hints.start && begin > 0) {
+        double next = end;
+        for (int i = 0; i < sheet->rows; i++)
+            next = c->taken->values[i] > begin ? fmin(next, c->taken->values[i]) : next;
+        if (begin > FIRST_STEPS * (next - begin))
+            bh_warn(
+                sheet->warnings,
+                "%s:%d: the clock is read as a stopwatch, so that the first reading, %.60s, comes %g s into the run; "
+                "set %sstart to 0 to confirm it, or to first",
+                sheet->path, sheet->lines[earliest], bh_sheet_cell(sheet, earliest, c->taken->column), begin,
+                sheet->option);
+    }
     c->start.has_date &= first->has_date;
     *start = is_stamp(&c->start) ? seconds_of(c, &c->start, first) : NAN;
     if (!c->start.has_date && (*start < begin || *start > end)) /* on the day that brings it nearest to the record */

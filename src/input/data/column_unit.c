@@ -3,6 +3,7 @@
 #include "input/data/column_unit.h"
 
 #include "base/text.h"
+#include "input/data/prose.h"
 #include "input/data/words.h"
 #include "input/heading.h"
 
@@ -11,6 +12,8 @@
 #include <strings.h>
 
 enum { LONGEST_UNIT = 80 };
+
+static const char UNIT_HEADINGS[] = "unit|units|einheit|unit\u00e9|unidad|unit\u00e0|eenheid";
 
 /* Gives the symbols in a unit such as "KW/M^2" their letter case. MW is left out, since it may be mW. */
 static void restore_case(char *unit)
@@ -26,6 +29,17 @@ static void restore_case(char *unit)
     }
 }
 
+/* UDUNITS makes a multiple of a degree, such as "0.1 C", a multiple of the kelvin. Its scale keeps its own zero. */
+static void restore_zero(bh_units *units, const char *text, bh_unit *unit)
+{
+    bh_unit scale;
+    bool is_fahrenheit = strchr(text, 'F') || strstr(text, "\u2109") || strcasestr(text, "fahrenheit");
+    bool is_celsius = strchr(text, 'C') || strstr(text, "\u2103") || strcasestr(text, "celsius");
+    if (is_fahrenheit != is_celsius &&
+        bh_unit_parse(units, is_celsius ? "C" : "F", &scale, &(bh_error){""}) == BIOHEAT_OK)
+        unit->zero = scale.zero;
+}
+
 static bool fits_as_spelled(bh_units *units, const char *text, const bh_quantity *quantity, bh_column_unit *found)
 {
     bh_column_unit tried = {text};
@@ -35,6 +49,8 @@ static bool fits_as_spelled(bh_units *units, const char *text, const bh_quantity
         fits = other->factor == 0 && bh_unit_expect(units, text, &(bh_quantity){"", other->si, ""}, &tried.unit,
                                                     &(bh_error){""}) == BIOHEAT_OK;
     }
+    if (fits && quantity->is_celsius)
+        restore_zero(units, text, &tried.unit);
     if (fits)
         *found = tried;
     return fits;
@@ -89,31 +105,65 @@ static bool name_has_unit(bh_units *units, const char *name, const bh_quantity *
     return bh_unit_fits(units, last_word(units->arena, name), quantity, found);
 }
 
-/* The text that fills the next column alike in every row, as where a meter writes "37.0,C"; or an empty one. */
-static const char *text_beside(const bh_sheet *sheet, int column)
+/* Whether the texts in a column are units of the quantity: all of them, or if its heading says so, any. Sets `found` to
+ * the first. */
+static bool holds_units(const bh_sheet *sheet, int column, const bh_quantity *quantity, bh_column_unit *found)
 {
-    const char *text = "";
-    if (column + 1 == sheet->width || sheet->columns[column + 1].kind != BH_CELL_TEXT ||
-        bh_has_word(sheet->columns[column + 1].name, "type"))
-        return text;
-    for (int i = 0; i < sheet->rows; i++) {
-        const char *cell = bh_sheet_cell(sheet, i, column + 1);
-        if (*text && *cell && strcmp(cell, text) != 0)
-            return "";
-        text = *cell ? cell : text;
+    /* A table has few different units, so each is parsed once, and a column with more holds something else. */
+    enum { MOST_UNITS = 16 };
+    const char *seen[MOST_UNITS];
+    bh_column_unit first = {""}, unit;
+    const bh_column *c = &sheet->columns[column];
+    if (c->kind != BH_CELL_TEXT || bh_has_word(c->name, "type"))
+        return false;
+    for (int i = 0, count = 0; i < sheet->rows; i++) {
+        const char *cell = bh_sheet_cell(sheet, i, column);
+        int k = 0;
+        while (k < count && strcmp(seen[k], cell) != 0)
+            k++;
+        if (k < count || bh_cell_kind_of(cell) == BH_CELL_EMPTY)
+            continue;
+        bool fits = bh_unit_fits(sheet->units, cell, quantity, &unit);
+        if (count == MOST_UNITS || (!fits && !bh_has_any(c->name, UNIT_HEADINGS)))
+            return false;
+        seen[count++] = cell;
+        first = fits && !*first.text ? unit : first;
     }
-    return text;
+    if (*first.text)
+        *found = first;
+    return *first.text;
+}
+
+static bool header_has_unit(const bh_sheet *sheet, int column, const bh_quantity *quantity, bh_column_unit *found)
+{
+    const bh_column *c = &sheet->columns[column];
+    if (bh_unit_fits(sheet->units, c->unit, quantity, found) || bh_heading_states_unit(sheet, c->unit, quantity, found))
+        return true;
+    return !bh_column_is_foreign(sheet, column, quantity) && (name_has_unit(sheet->units, c->name, quantity, found) ||
+                                                              bh_heading_states_unit(sheet, c->name, quantity, found));
+}
+
+static bool units_follow(const bh_sheet *sheet, int column, const bh_quantity *quantity, bh_column_unit *found)
+{
+    return column + 1 < sheet->width && !bh_column_is_foreign(sheet, column, quantity) &&
+           holds_units(sheet, column + 1, quantity, found);
+}
+
+int bh_column_of_units(const bh_sheet *sheet, int column, const bh_quantity *quantity)
+{
+    bh_column_unit found, own;
+    bool has_own = header_has_unit(sheet, column, quantity, &own);
+    if (units_follow(sheet, column, quantity, &found))
+        return !has_own || strcmp(own.text, found.text) == 0 ? column + 1 : -1;
+    for (int j = 0; j < sheet->width && !has_own; j++)
+        if (bh_is_any(sheet->columns[j].name, UNIT_HEADINGS) && holds_units(sheet, j, quantity, &found))
+            return j;
+    return -1;
 }
 
 bool bh_column_has_unit(const bh_sheet *sheet, int column, const bh_quantity *quantity, bh_column_unit *found)
 {
-    const bh_column *c = &sheet->columns[column];
-    if (bh_unit_fits(sheet->units, c->unit, quantity, found))
-        return true;
-    if (bh_column_is_foreign(sheet, column, quantity))
-        return false;
-    return name_has_unit(sheet->units, c->name, quantity, found) ||
-           bh_unit_fits(sheet->units, text_beside(sheet, column), quantity, found);
+    return header_has_unit(sheet, column, quantity, found) || units_follow(sheet, column, quantity, found);
 }
 
 bool bh_column_is_foreign(const bh_sheet *sheet, int column, const bh_quantity *quantity)
@@ -128,7 +178,10 @@ bool bh_column_is_foreign(const bh_sheet *sheet, int column, const bh_quantity *
 static bh_status refuse_unit(const bh_sheet *sheet, int column, const char *text, const bh_quantity *quantity)
 {
     bh_error cause = {""};
-    bh_unit_expect(sheet->units, text, quantity, &(bh_unit){0}, &cause);
+    if (bh_unit_parse(sheet->units, text, &(bh_unit){0}, &cause) == BIOHEAT_OK)
+        bh_unit_expect(sheet->units, text, quantity, &(bh_unit){0}, &cause);
+    else
+        bh_describe(&cause, "\"%.80s\" is not a known unit of %s; use %s", text, quantity->name, quantity->examples);
     BH_TRY(bh_arena_status(sheet->arena, sheet->error));
     return bh_sheet_fail(sheet, 0, "column %d: %.300s, in the header or with %sunits", column + 1, cause.message,
                          sheet->option);
@@ -152,6 +205,8 @@ bh_status bh_column_find_unit(const bh_sheet *sheet, int column, const char *tol
         return BIOHEAT_OK;
     for (int i = 0; i < sheet->stated_count && !*found->text; i++)
         bh_unit_fits(sheet->units, sheet->stated_units[i], quantity, found);
+    if (!*found->text)
+        bh_preamble_states_unit(sheet, quantity, found);
     if (!*c->unit || c->unit == c->name || bh_is_any(c->unit, "-|1"))
         return BIOHEAT_OK;
     /* Brackets after a temperature often hold the sensor's place, and those in a comment may hold anything. */

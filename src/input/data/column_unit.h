@@ -16,6 +16,9 @@ bool bh_unit_fits(bh_units *units, const char *text, const bh_quantity *quantity
 /* Whether the column's own header, or the column beside it, gives a unit of the quantity. If so, sets `found`. */
 bool bh_column_has_unit(const bh_sheet *sheet, int column, const bh_quantity *quantity, bh_column_unit *found);
 
+/* The column of text that gives each row of this one its unit, as where a meter writes "37.0,C"; or -1. */
+int bh_column_of_units(const bh_sheet *sheet, int column, const bh_quantity *quantity);
+
 /* Whether its header has a unit of some other quantity. */
 bool bh_column_is_foreign(const bh_sheet *sheet, int column, const bh_quantity *quantity);
 

@@ -1,6 +1,7 @@
 /* csv.c cuts at separators. Between blanks, words are joined again where they belong to one field. */
 #include "input/data/fields.h"
 
+#include "input/data/cell.h"
 #include "input/data/stamp.h"
 
 #include <ctype.h>
@@ -37,6 +38,10 @@ static char *field_end(char *start)
         bool links = is_name && (is_word(next, further, "in") || is_word(next, further, "/"));
         bool joins = links || (is_name && strchr("([", *next)) ||
                      (is_word(start, end, "date") && is_word(next, further, "time"));
+        /* An uncertainty stays with its number. */
+        size_t sign = is_name ? 0 : bh_plus_minus_length(next);
+        links = links || (sign > 0 && next + sign == further);
+        joins = joins || sign > 0;
         *further = '\0';
         joins = joins || (strchr(start, ':') && bh_stamp_parse(start, &(bh_stamp){0}));
         *further = kept;

@@ -115,6 +115,13 @@ static bool holds_units(const header_line *line, bool follows_abscissa)
            (follows_abscissa && count_where(line, bh_is_unit_word) > 0);
 }
 
+/* A digitizer heads a single data set so, and its title above is then one field. */
+static bool is_lone_pair(const header_line *line)
+{
+    return line->fields.count == 2 && strcmp(line->fields.items[0], "X") == 0 &&
+           strcmp(line->fields.items[1], "Y") == 0;
+}
+
 /* Collects the nearest lines with headings, from the rows upwards. Returns their number. */
 static int collect(bh_sheet *sheet, char *const *lines, int first, header_line *found)
 {
@@ -132,7 +139,8 @@ static int collect(bh_sheet *sheet, char *const *lines, int first, header_line *
         bh_cutter cutter = bh_cutter_in(sheet->arena);
         if (sheet->arena->failed)
             break;
-        if (cut_headings(sheet, &cutter, text, comment != NULL))
+        if (cut_headings(sheet, &cutter, text, comment != NULL) ||
+            (count == 1 && !comment && is_lone_pair(found) && bh_cut_copy(&cutter, text, sheet->separator) == 1))
             found[count++] = (header_line){cutter.fields, i + 1, comment != NULL};
         else if (tried == 1 && strpbrk(text, "([") && names_abscissa(text) && !sheet->hints.units)
             bh_warn(
@@ -223,6 +231,10 @@ bh_status bh_header_read(bh_sheet *sheet, char *const *lines, int first)
     if (named >= 2 && (named + shift > sheet->width || (ends_in_reading && !found[names].is_comment)))
         sheet->width = named + shift;
     sheet->has_comment_header = found[names].is_comment;
+    sheet->preamble = lines;
+    sheet->preamble_count = first;
+    sheet->names_line = found[names].line - 1;
+    sheet->units_line = found[0].line - 1;
     sheet->columns = BH_NEW(sheet->arena, bh_column, sheet->width);
     BH_TRY(bh_arena_status(sheet->arena, sheet->error));
     for (int j = 0; j < sheet->width; j++)

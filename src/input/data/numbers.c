@@ -3,6 +3,7 @@
 #include "input/data/numbers.h"
 
 #include "base/text.h"
+#include "input/data/prose.h"
 #include "input/data/words.h"
 
 #include <math.h>
@@ -76,6 +77,18 @@ static bool is_told_word(const bh_sheet *sheet, const char *cell)
     return sheet->hints.missing && bh_has_word(sheet->hints.missing, cell);
 }
 
+static bool is_uniform(const bh_sheet *sheet, int column)
+{
+    const char *text = "";
+    for (int i = 0; i < sheet->rows; i++) {
+        const char *cell = bh_sheet_cell(sheet, i, column);
+        if (*text && *cell && strcmp(cell, text) != 0)
+            return false;
+        text = *cell ? cell : text;
+    }
+    return true;
+}
+
 bh_status bh_take_numbers(const bh_sheet *sheet, int column, const char *told, const bh_quantity *quantity,
                           bh_taken *taken)
 {
@@ -83,9 +96,15 @@ bh_status bh_take_numbers(const bh_sheet *sheet, int column, const char *told, c
     BH_TRY(bh_arena_status(sheet->arena, sheet->error));
     BH_TRY(bh_column_find_unit(sheet, column, told, quantity, &taken->unit));
     bool has_warned = false;
-    for (int i = 0, first_bare = 0; i < sheet->rows; i++) {
+    /* A meter may be switched to another unit while it logs. A unit that the user gave replaces one that stays. */
+    int units = bh_column_of_units(sheet, column, quantity);
+    const char *row_unit = "";
+    units = told && units >= 0 && is_uniform(sheet, units) ? -1 : units;
+    for (int i = 0, first_bare = 0, foreign = 0; i < sheet->rows; i++) {
         const char *cell = bh_sheet_cell(sheet, i, column);
         bh_numeral numeral;
+        if (units >= 0 && bh_cell_kind_of(bh_sheet_cell(sheet, i, units)) != BH_CELL_EMPTY)
+            row_unit = bh_sheet_cell(sheet, i, units);
         taken->values[i] = bh_sheet_number(sheet, i, column);
         if (isnan(taken->values[i]) && (bh_cell_kind_of(cell) == BH_CELL_EMPTY || is_told_word(sheet, cell)))
             continue;
@@ -96,8 +115,18 @@ bh_status bh_take_numbers(const bh_sheet *sheet, int column, const char *told, c
                                  cell, column + 1, sheet->option, sheet->option);
         if (!sheet->mark && !quantity->is_celsius)
             BH_TRY(check_open_mark(sheet, i, cell, &has_warned));
-        BH_TRY(apply_cell_unit(sheet, numeral.unit, quantity, taken, i, &first_bare));
+        if (!*numeral.unit && *row_unit && strcmp(bh_usual_symbol(row_unit), taken->unit.text) != 0 &&
+            !bh_unit_fits(sheet->units, row_unit, quantity, &(bh_column_unit){0})) {
+            taken->values[i] = NAN; /* a reading of another quantity, in a long table */
+            if (foreign++ == 0)
+                bh_warn(sheet->warnings, "%s:%d: \"%.30s\" is not the unit of %s; such rows are left out", sheet->path,
+                        sheet->lines[i], row_unit, quantity->name);
+            continue;
+        }
+        BH_TRY(apply_cell_unit(sheet, *numeral.unit ? numeral.unit : row_unit, quantity, taken, i, &first_bare));
     }
+    if (!*taken->unit.text)
+        bh_warn_of_unused_unit(sheet, column, quantity);
     return BIOHEAT_OK;
 }
 

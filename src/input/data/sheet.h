@@ -39,6 +39,9 @@ typedef struct {
     bool has_comment_header; /* so that the names may be mere prose */
     const char *stated_units[BH_MOST_STATED_UNITS]; /* in lines above the table, such as "Length unit: mm" */
     int stated_count;
+    char *const *preamble; /* all lines above the rows */
+    int preamble_count;
+    int names_line, units_line; /* the first and the last of them that hold headings, from 0; or -1 */
 } bh_sheet;
 
 static inline const char *bh_sheet_cell(const bh_sheet *sheet, int row, int column)

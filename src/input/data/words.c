@@ -70,7 +70,8 @@ bool bh_names_time(const char *name)
 {
     return strcmp(name, "t") == 0 ||
            is_about(name, "time|times|timestamp|datetime|date|elapsed|epoch|unix|seconds|minutes|hours|millis|zeit|"
-                          "uhrzeit|datum|temps|tiempo|tempo|tijd|x_value");
+                          "uhrzeit|datum|temps|tiempo|tempo|tijd|tid|czas|minuten|minutos|minuti|sekunden|secondes|"
+                          "segundos|secondi|x_value");
 }
 
 bool bh_names_position(const char *name)
@@ -91,6 +92,28 @@ bool bh_names_rise(const char *name)
            strstr(name, "\u0394") || strstr(name, "\u2206");
 }
 
+bool bh_names_place_beside(const char *heading, const char *name)
+{
+    static const char *const relations[] = {
+        "from", "below", "above",   "under",   "beneath",  "behind",   "beyond",    "near",        "beside",
+        "off",  "past",  "next to", "left of", "right of", "ahead of", "distal to", "proximal to", "lateral to"};
+    enum { LONGEST_PHRASE = 200 };
+    char phrase[LONGEST_PHRASE + 1];
+    for (int i = 0; i < 2 * BH_LENGTH(relations) && *name; i++) {
+        snprintf(phrase, sizeof phrase, "%s %s%s", relations[i / 2], i % 2 ? "the " : "", name);
+        for (char *blank = phrase; !strchr(heading, ' ') && (blank = strchr(blank, ' '));)
+            *blank = '_';
+        if (bh_has_word(heading, phrase))
+            return true;
+    }
+    /* An offset, as in "tip + 5 mm". */
+    const char *after = *name ? strcasestr(heading, name) : NULL;
+    if (!after || !bh_has_word(heading, name))
+        return false;
+    after += strlen(name) + strspn(after + strlen(name), " ");
+    return *after == '+' && isdigit((unsigned char)after[1 + strspn(after + 1, " ")]);
+}
+
 bool bh_names_counter(const char *name)
 {
     return bh_is_any(name, "#|n|i|no|no.|nr|nr.|num|id|idx|Unnamed: 0") ||
@@ -100,20 +123,22 @@ bool bh_names_counter(const char *name)
 const char *bh_usual_symbol(const char *unit)
 {
     static const char *const spellings[][2] = {
-        {"s", "s|sec|secs|second|seconds|sek|sec."},
-        {"ms", "ms|msec|millis|milliseconds"},
-        {"min", "min|mins|minute|minutes|min."},
-        {"h", "h|hr|hrs|hour|hours"},
-        {"d", "days"},
+        {"s", "s|sec|secs|second|seconds|sek|sec.|sek.|sekunde|sekunden|sekunder|sekundy|seconde|secondes|seconden|"
+              "secondi|seg|segundos|\u79d2"},
+        {"ms", "ms|msec|millis|milliseconds|millisekunden|millisecondes|millisecondi|milisegundos"},
+        {"min", "min|mins|minute|minutes|min.|minuten|minuto|minutos|minuti|minuter|minutter|minuty|\u5206\u949f"},
+        {"h", "h|hr|hrs|hour|hours|stunde|stunden|heures|horas|ore|uren|timmar|godziny|\u5c0f\u65f6"},
+        {"d", "days|tage|jours|dias|d\u00edas|giorni|dagen"},
         {"m", "m|meters|metres"},
-        {"cm", "cm"},
-        {"mm", "mm"},
+        {"cm", "cm|centimeters|centimetres|zentimeter|centimetri|cent\u00edmetros"},
+        {"mm", "mm|millimeter|millimeters|millimetres|millim\u00e8tres|millimetri|mil\u00edmetros"},
         {"um", "um|\u00b5m|\u03bcm|microns"},
-        {"C", "C|\u00b0C|\u00b0 C|\u00baC|\u2103|degC|deg C|deg. C|deg.C|deg_C|degree C|degrees C|oC|'C|*C|?C|celsius|"
+        {"C", "C|\u00b0C|\u00b0 C|\u00baC|\u2103|degC|deg C|deg. C|deg.C|deg_C|degree C|degrees "
+              "C|oC|'C|*C|?C|celsius|Grad C|Grad Celsius|degrees Celsius|grados C|gradi C|centigrade|"
               "\u00c2\u00b0C"},
         {"F", "F|\u00b0F|\u00b0 F|\u00baF|\u2109|degF|deg F|deg. F|deg.F|deg_F|degree F|degrees F|oF|'F|*F|?F|"
-              "fahrenheit|\u00c2\u00b0F"},
-        {"K", "K|\u00b0K|degK|deg K|kelvin"}};
+              "fahrenheit|degrees Fahrenheit|\u00c2\u00b0F"},
+        {"K", "K|\u00b0K|degK|deg K|kelvin|kelvins"}};
     for (int i = 0; i < BH_LENGTH(spellings); i++)
         if (bh_is_any(unit, spellings[i][1]))
             return spellings[i][0];

@@ -18,6 +18,9 @@ bool bh_names_temperature(const char *name);
 bool bh_names_rise(const char *name);
 bool bh_names_counter(const char *name);
 
+/* Whether the heading has the name only to tell another place by it, as "5 mm from tip" has "tip". */
+bool bh_names_place_beside(const char *heading, const char *name);
+
 /* Whether a cell of a header is nothing but a unit of time, length or temperature, or any text in brackets. */
 bool bh_is_unit_word(const char *cell);
 
