@@ -115,7 +115,13 @@ static bh_status read_data(bh_units *units, char *text, bh_error *error)
 
 static bh_status read_text(bh_arena *arena, int reader, char *text, bh_error *error)
 {
-    bh_units units = {arena};
+    /* Loading the systems of units takes far longer than reading, so all inputs share them. An unknown unit loads both.
+     */
+    static bh_arena lasting;
+    static bh_units loaded = {&lasting};
+    if (!loaded.complete)
+        bh_unit_parse(&loaded, "nonesuch", &(bh_unit){0}, &(bh_error){""});
+    bh_units units = {arena, loaded.common, loaded.complete};
     bh_node *document = NULL;
     double value;
     switch (reader) {

@@ -20,9 +20,6 @@ enum { MAX_CELLS = BH_MAX_TABLE_BYTES / 2 };
 /* So many lines, spread over the file, show its pattern, and so many columns of them. */
 enum { SAMPLED_LINES = 200, SAMPLED_COLUMNS = 64 };
 
-/* So many rows show what a whole one looks like. */
-enum { FEWEST_ROWS_ALIKE = 3 };
-
 typedef struct {
     bh_sheet *sheet;
     char **lines;
@@ -30,13 +27,7 @@ typedef struct {
     bh_cutter cutter;
     bh_cell_kind pattern[SAMPLED_COLUMNS];
     int lead; /* the first column of readings */
-
-    /* For rows with too few fields. */
-    int reach;       /* the columns up to the last one of readings */
-    bh_cutter model; /* the latest row that is full */
-    int *columns;    /* per field */
-    int fewest;      /* fields in the rows so far */
-    bool has_warned_of_short, has_warned_of_unplaced;
+    bh_ragged ragged;
 } layout;
 
 static bh_status split_lines(layout *l, char *text)
@@ -170,70 +161,12 @@ static bool repeats_header(const layout *l, int line, int first)
     return false;
 }
 
-/* Whether the line in the cutter lacks a field among its readings. Between blanks, a note then moves up to them. */
-static bool is_short(const layout *l, int line)
-{
-    const bh_sheet *sheet = l->sheet;
-    int count = bh_fields_written(l->lines[line], sheet->separator, l->cutter.fields.count);
-    return count < l->reach ||
-           (sheet->separator == ' ' && count < sheet->width && kind_at(l, l->reach - 1) == BH_CELL_TEXT);
-}
-
 /* Makes the first row from here on that has so many fields the model. */
 static bool find_model(layout *l, int from, int count)
 {
     for (int i = from; i < bh_min(from + SAMPLED_LINES, l->count); i++)
         if (fits_pattern(l, i) && l->cutter.fields.count >= count)
-            return bh_cut_copy(&l->model, l->lines[i], ' ') > 0;
-    return false;
-}
-
-/* Finds the columns for the fields of a short row. Returns false if it is to be left out. */
-static bool place_fields(layout *l, int line)
-{
-    const bh_sheet *sheet = l->sheet;
-    int count = l->cutter.fields.count;
-    if (sheet->separator == ' ' && !bh_align_fields(&l->cutter, &l->model, l->columns)) {
-        if (!l->has_warned_of_unplaced)
-            bh_warn(sheet->warnings,
-                    "%s:%d: a field is missing, and the layout does not show which; such rows are left out until NaN "
-                    "fills the gap",
-                    sheet->path, line + 1);
-        l->has_warned_of_unplaced = true;
-        return false;
-    }
-    if (l->columns[count - 1] == count - 1 && !l->has_warned_of_short) {
-        bh_warn(
-            sheet->warnings,
-            "%s:%d: this row has too few fields, and is taken to lack its last; if it lacks another, write NaN there",
-            sheet->path, line + 1);
-        l->has_warned_of_short = true;
-    }
-    return true;
-}
-
-/* A file that was copied while a logger wrote it ends within a row, and perhaps within a number. Returns whether the
- * last row, which is in the cutter, is sure to be cut off. */
-static bool is_cut_off(const layout *l, int line, int written)
-{
-    const bh_sheet *sheet = l->sheet;
-    bool is_open = line == l->count - 1, has_fewer = written < bh_min(l->fewest, sheet->width);
-    if (sheet->rows < FEWEST_ROWS_ALIKE)
-        return false;
-    if (is_open && has_fewer) {
-        bh_warn(sheet->warnings, "%s:%d: the file ends within this row, which is left out; complete or remove it",
-                sheet->path, line + 1);
-        return true;
-    }
-    int column = bh_min(l->cutter.fields.count, sheet->width) - 1;
-    int decimals = bh_decimals_written(bh_sheet_cell(sheet, 0, column));
-    bool has_lost_digits = is_open && kind_at(l, column) == BH_CELL_NUMBER &&
-                           bh_decimals_written(l->cutter.fields.items[column]) < decimals;
-    for (int i = 1; i < sheet->rows && has_lost_digits; i++)
-        has_lost_digits = bh_decimals_written(bh_sheet_cell(sheet, i, column)) == decimals;
-    if (has_lost_digits || (has_fewer && written >= l->reach))
-        bh_warn(sheet->warnings, "%s:%d: this last row is shorter than all others; if it was cut off, remove it",
-                sheet->path, line + 1);
+            return bh_cut_copy(&l->ragged.model, l->lines[i], ' ') > 0;
     return false;
 }
 
@@ -242,17 +175,9 @@ static bh_status add_row(layout *l, int line, bool is_last)
 {
     bh_sheet *sheet = l->sheet;
     bh_csv_fields *fields = &l->cutter.fields;
-    int written = bh_fields_written(l->lines[line], sheet->separator, fields->count);
-    for (int j = 0; j < fields->count; j++)
-        l->columns[j] = j;
-    if (is_last && is_cut_off(l, line, written))
+    bh_row_place place = {line + 1, is_last, line == l->count - 1};
+    if (!bh_place_fields(&l->ragged, l->lines[line], &l->cutter, place))
         return BIOHEAT_OK;
-    l->fewest = sheet->rows > 0 ? bh_min(l->fewest, written) : written;
-    bool is_full = !is_short(l, line);
-    if (!is_full && !place_fields(l, line))
-        return BIOHEAT_OK;
-    if (is_full && sheet->separator == ' ')
-        bh_cut_copy(&l->model, l->lines[line], ' ');
     bh_cut_line(l->lines[line], sheet->separator, fields);
 
     for (int j = sheet->width; j < fields->count && kind_at(l, j) != BH_CELL_TEXT; j++)
@@ -264,8 +189,8 @@ static bh_status add_row(layout *l, int line, bool is_last)
     const char **cells = sheet->cells + (size_t)sheet->rows * sheet->width;
     for (int j = 0; j < sheet->width; j++)
         cells[j] = "";
-    for (int j = 0; j < fields->count && l->columns[j] < sheet->width; j++)
-        cells[l->columns[j]] = fields->items[j];
+    for (int j = 0; j < fields->count && l->ragged.columns[j] < sheet->width; j++)
+        cells[l->ragged.columns[j]] = fields->items[j];
     sheet->lines[sheet->rows++] = line + 1;
     return BIOHEAT_OK;
 }
@@ -287,11 +212,11 @@ static bh_status read_rows(layout *l, int first)
     sheet->lines = BH_NEW(sheet->arena, int, rows);
     BH_TRY(bh_arena_status(sheet->arena, sheet->error));
     for (int j = 0; j < bh_min(sheet->width, SAMPLED_COLUMNS); j++)
-        l->reach = bh_is_reading(l->pattern[j]) ? j + 1 : l->reach;
+        l->ragged.reach = bh_is_reading(l->pattern[j]) ? j + 1 : l->ragged.reach;
     if (sheet->separator == ' ' && sheet->width > SAMPLED_COLUMNS)
-        l->reach = sheet->width;
+        l->ragged.reach = sheet->width;
     if (sheet->separator == ' ')
-        find_model(l, first, l->reach);
+        find_model(l, first, l->ragged.reach);
     for (int i = first, remarks = 0; i < l->count; i++) {
         int readings = cut(l, i, sheet->separator);
         if (l->cutter.fields.count == 0 || (readings == 0 && repeats_header(l, i, first)))
@@ -373,15 +298,16 @@ static void widen_over_gaps(layout *l, int first)
         return;
     cut(l, first, ' ');
     int count = l->cutter.fields.count;
-    if (count > 0 && bh_align_fields(&l->cutter, &l->model, l->columns) && l->columns[count - 1] >= count)
-        l->sheet->width = l->model.fields.count;
+    if (count > 0 && bh_align_fields(&l->cutter, &l->ragged.model, l->ragged.columns) &&
+        l->ragged.columns[count - 1] >= count)
+        l->sheet->width = l->ragged.model.fields.count;
 }
 
 bh_status bh_sheet_parse(bh_sheet *sheet, char *text)
 {
     sheet->arena = sheet->units->arena;
-    layout l = {sheet, .cutter = bh_cutter_in(sheet->arena), .model = bh_cutter_in(sheet->arena),
-                .columns = BH_NEW(sheet->arena, int, BH_MAX_TABLE_COLUMNS + 1)};
+    layout l = {sheet, .cutter = bh_cutter_in(sheet->arena),
+                .ragged = {sheet, bh_cutter_in(sheet->arena), BH_NEW(sheet->arena, int, BH_MAX_TABLE_COLUMNS + 1)}};
     bh_csv_make_plain(text);
     BH_TRY(split_lines(&l, text));
     BH_TRY(bh_labview_flatten(sheet, l.lines, l.count));
