@@ -2,7 +2,8 @@
 #ifndef BH_DATA_PROSE_H
 #define BH_DATA_PROSE_H
 
-#include "input/data/column_unit.h"
+#include "input/data/sheet.h"
+#include "input/data/spelling.h"
 
 /* Whether a heading states a unit of the quantity, as "minutes since start" does. If so, sets `found`. */
 bool bh_heading_states_unit(const bh_sheet *sheet, const char *heading, const bh_quantity *quantity,
