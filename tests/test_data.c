@@ -175,6 +175,7 @@ DEFINE_TEST(what_was_taken_or_assumed_is_said)
         {"t,p,b\n0,37,1\n30,1\n90,46,1\n", "data.csv:3: this row has too few fields"},
         {"t,T\n0,37.00\n10,38.00\n30,40.00\n90,4", "data.csv:5: this last row is shorter"},
         {"t,below p\n0,37\n30,40\n", "a place beside"},
+        {"time  p   b\n   0     37\n  30     40\n", "if a column is blank"},
         {"sample,T\n1,37\n2,40\n", "counter of rows"}};
     for (int i = 0; i < BH_LENGTH(cases); i++)
         assert_contains(bioheat_result_json(compared(probe, cases[i][0], NULL)), cases[i][1]);

@@ -147,6 +147,12 @@ static int collect(bh_sheet *sheet, char *const *lines, int first, header_line *
                 sheet->warnings,
                 "%s:%d: this line has no heading for each column, so its units are not read; give them with %sunits",
                 sheet->path, i + 1, sheet->option);
+        else if (tried == 1 && !comment && sheet->separator == ' ' && bh_cut_copy(&cutter, text, ' ') > sheet->width &&
+                 names_abscissa(cutter.fields.items[0]))
+            bh_warn(sheet->warnings,
+                    "%s:%d: this line has more words than the rows have fields, and is not read as their header; if a "
+                    "column is blank, fill it with NaN, and otherwise part the headings by two blanks",
+                    sheet->path, i + 1);
     }
     return count;
 }

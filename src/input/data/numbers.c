@@ -54,7 +54,7 @@ static bh_status apply_cell_unit(const bh_sheet *sheet, const char *text, const 
     bh_column_unit own;
     if (!*text && !*first_bare && !*taken->unit.text)
         *first_bare = sheet->lines[row];
-    if (!*text || strcmp(bh_usual_symbol(text), taken->unit.text) == 0)
+    if (!*text || strcmp(text, taken->unit.text) == 0 || strcmp(bh_usual_symbol(text), taken->unit.text) == 0)
         return BIOHEAT_OK;
     if (!bh_unit_fits(sheet->units, text, quantity, &own) || (*taken->unit.text && own.basis != taken->unit.basis))
         return bh_sheet_fail(sheet, sheet->lines[row], "\"%.60s\" in column %d is not %s; use %s, and put notes aside",
@@ -98,13 +98,14 @@ bh_status bh_take_numbers(const bh_sheet *sheet, int column, const char *told, c
     bool has_warned = false;
     /* A meter may be switched to another unit while it logs. A unit that the user gave replaces one that stays. */
     int units = bh_column_of_units(sheet, column, quantity);
-    const char *row_unit = "";
+    const char *written = "", *row_unit = "";
     units = told && units >= 0 && is_uniform(sheet, units) ? -1 : units;
     for (int i = 0, first_bare = 0, foreign = 0; i < sheet->rows; i++) {
         const char *cell = bh_sheet_cell(sheet, i, column);
         bh_numeral numeral;
-        if (units >= 0 && bh_cell_kind_of(bh_sheet_cell(sheet, i, units)) != BH_CELL_EMPTY)
-            row_unit = bh_sheet_cell(sheet, i, units);
+        const char *beside = units >= 0 ? bh_sheet_cell(sheet, i, units) : "";
+        if (*beside && strcmp(beside, written) != 0 && bh_cell_kind_of(beside) != BH_CELL_EMPTY)
+            row_unit = bh_usual_symbol(written = beside);
         taken->values[i] = bh_sheet_number(sheet, i, column);
         if (isnan(taken->values[i]) && (bh_cell_kind_of(cell) == BH_CELL_EMPTY || is_told_word(sheet, cell)))
             continue;
@@ -115,7 +116,7 @@ bh_status bh_take_numbers(const bh_sheet *sheet, int column, const char *told, c
                                  cell, column + 1, sheet->option, sheet->option);
         if (!sheet->mark && !quantity->is_celsius)
             BH_TRY(check_open_mark(sheet, i, cell, &has_warned));
-        if (!*numeral.unit && *row_unit && strcmp(bh_usual_symbol(row_unit), taken->unit.text) != 0 &&
+        if (!*numeral.unit && *row_unit && strcmp(row_unit, taken->unit.text) != 0 &&
             !bh_unit_fits(sheet->units, row_unit, quantity, &(bh_column_unit){0})) {
             taken->values[i] = NAN; /* a reading of another quantity, in a long table */
             if (foreign++ == 0)
