@@ -5,6 +5,7 @@
 #include "input/data/fields.h"
 #include "input/data/header.h"
 #include "input/data/labview.h"
+#include "input/data/ragged.h"
 #include "input/decode.h"
 
 #include <ctype.h>
@@ -26,6 +27,7 @@ typedef struct {
     bh_cutter cutter;
     bh_cell_kind pattern[SAMPLED_COLUMNS];
     int lead; /* the first column of readings */
+    bh_ragged ragged;
 } layout;
 
 static bh_status split_lines(layout *l, char *text)
@@ -159,10 +161,23 @@ static bool repeats_header(const layout *l, int line, int first)
     return false;
 }
 
-static bh_status add_row(layout *l, int line)
+/* Makes the first row from here on that has so many fields the model. */
+static bool find_model(layout *l, int from, int count)
+{
+    for (int i = from; i < bh_min(from + SAMPLED_LINES, l->count); i++)
+        if (fits_pattern(l, i) && l->cutter.fields.count >= count)
+            return bh_cut_copy(&l->ragged.model, l->lines[i], ' ') > 0;
+    return false;
+}
+
+/* The line is in the cutter. */
+static bh_status add_row(layout *l, int line, bool is_last)
 {
     bh_sheet *sheet = l->sheet;
     bh_csv_fields *fields = &l->cutter.fields;
+    bh_row_place place = {line + 1, is_last, line == l->count - 1};
+    if (!bh_place_fields(&l->ragged, l->lines[line], &l->cutter, place))
+        return BIOHEAT_OK;
     bh_cut_line(l->lines[line], sheet->separator, fields);
 
     for (int j = sheet->width; j < fields->count && kind_at(l, j) != BH_CELL_TEXT; j++)
@@ -171,8 +186,11 @@ static bh_status add_row(layout *l, int line)
                                  "%d columns, where the table has %d; with decimal commas, separate columns by "
                                  "semicolons, and pass over a preamble with %sskip",
                                  fields->count, sheet->width, sheet->option);
+    const char **cells = sheet->cells + (size_t)sheet->rows * sheet->width;
     for (int j = 0; j < sheet->width; j++)
-        sheet->cells[(size_t)sheet->rows * sheet->width + j] = bh_field(fields, j);
+        cells[j] = "";
+    for (int j = 0; j < fields->count && l->ragged.columns[j] < sheet->width; j++)
+        cells[l->ragged.columns[j]] = fields->items[j];
     sheet->lines[sheet->rows++] = line + 1;
     return BIOHEAT_OK;
 }
@@ -193,6 +211,12 @@ static bh_status read_rows(layout *l, int first)
     sheet->cells = BH_NEW(sheet->arena, const char *, rows * sheet->width);
     sheet->lines = BH_NEW(sheet->arena, int, rows);
     BH_TRY(bh_arena_status(sheet->arena, sheet->error));
+    for (int j = 0; j < bh_min(sheet->width, SAMPLED_COLUMNS); j++)
+        l->ragged.reach = bh_is_reading(l->pattern[j]) ? j + 1 : l->ragged.reach;
+    if (sheet->separator == ' ' && sheet->width > SAMPLED_COLUMNS)
+        l->ragged.reach = sheet->width;
+    if (sheet->separator == ' ')
+        find_model(l, first, l->ragged.reach);
     for (int i = first, remarks = 0; i < l->count; i++) {
         int readings = cut(l, i, sheet->separator);
         if (l->cutter.fields.count == 0 || (readings == 0 && repeats_header(l, i, first)))
@@ -200,7 +224,7 @@ static bh_status read_rows(layout *l, int first)
         bool is_remark =
             readings == 0 && (l->cutter.fields.count == 1 || sheet->separator == ' ') && !strpbrk(l->lines[i], "([");
         if (i <= last && !is_remark)
-            BH_TRY(add_row(l, i));
+            BH_TRY(add_row(l, i, i == last));
         else if (remarks++ == 0)
             bh_warn(sheet->warnings, "%s:%d: \"%.40s\" starts no row of the table; such lines are left out",
                     sheet->path, i + 1, l->cutter.fields.items[0]);
@@ -267,10 +291,23 @@ static bh_status find_decimal_mark(bh_sheet *sheet)
     return BIOHEAT_OK;
 }
 
+/* The first row of a table of fixed widths may itself have a blank cell. */
+static void widen_over_gaps(layout *l, int first)
+{
+    if (!find_model(l, first + 1, l->sheet->width + 1))
+        return;
+    cut(l, first, ' ');
+    int count = l->cutter.fields.count;
+    if (count > 0 && bh_align_fields(&l->cutter, &l->ragged.model, l->ragged.columns) &&
+        l->ragged.columns[count - 1] >= count)
+        l->sheet->width = l->ragged.model.fields.count;
+}
+
 bh_status bh_sheet_parse(bh_sheet *sheet, char *text)
 {
     sheet->arena = sheet->units->arena;
-    layout l = {sheet, .cutter = bh_cutter_in(sheet->arena)};
+    layout l = {sheet, .cutter = bh_cutter_in(sheet->arena),
+                .ragged = {sheet, bh_cutter_in(sheet->arena), BH_NEW(sheet->arena, int, BH_MAX_TABLE_COLUMNS + 1)}};
     bh_csv_make_plain(text);
     BH_TRY(split_lines(&l, text));
     BH_TRY(bh_labview_flatten(sheet, l.lines, l.count));
@@ -288,6 +325,8 @@ bh_status bh_sheet_parse(bh_sheet *sheet, char *text)
     while (sheet->width > 2 && sheet->separator == ' ' && kind_at(&l, sheet->width - 1) == BH_CELL_TEXT &&
            kind_at(&l, sheet->width - 2) == BH_CELL_TEXT)
         sheet->width--;
+    if (sheet->separator == ' ')
+        widen_over_gaps(&l, first);
     BH_TRY(bh_header_read(sheet, l.lines, first));
     BH_TRY(read_rows(&l, first));
     BH_TRY(classify_columns(&l));
