@@ -203,12 +203,12 @@ FUZZ_COMPILE = clang $(filter-out -fopenmp,$(LANGUAGE)) -O1 -g -fsanitize=fuzzer
 $(BUILD)/fuzz/readers: tests/fuzz_readers.c $(wildcard src/base/* src/formula/* src/input/*.[ch] src/input/*/* \
 		src/scenario/*.[ch] src/scenario/*/*)
 	@mkdir -p $(@D)
-	$(FUZZ_COMPILE) $(filter %.c,$^) $(LIBS) -o $@
+	$(FUZZ_COMPILE) $(filter %.c,$^) $(LIBS) -lgomp -o $@
 
 # The fuzzer of images stands in for images/file.c, so that it opens no file.
 $(BUILD)/fuzz/images: tests/fuzz_images.c $(filter-out %/file.c,$(IMAGE_SOURCES)) $(wildcard src/input/images/*.h)
 	@mkdir -p $(@D)
-	$(FUZZ_COMPILE) $(filter %.c,$^) $(LIBS) -o $@
+	$(FUZZ_COMPILE) $(filter %.c,$^) $(LIBS) -lgomp -o $@
 
 fuzz: $(BUILD)/fuzz/readers $(BUILD)/fuzz/images
 	for fuzzer in $^; do PYTHON=$(PYTHON) tools/fuzz $$fuzzer $(FUZZ_SECONDS) || exit; done

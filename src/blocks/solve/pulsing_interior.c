@@ -230,7 +230,7 @@ static bool is_free(const pulsing *p, int along)
 static double wall_flux(const pulsing *p, const factorization *f, int row)
 {
     int wall = row / p->length, along = row % p->length;
-    if (!is_free(p, along))
+    if (!is_free(p, along) || p->duct->model->dirichlet.mask[p->base.rows[row]])
         return 0;
     double sum = 0;
     for (int i = 0; i < p->modes; i++)
