@@ -169,7 +169,9 @@ tests/test_disk.py.run: $(BUILD)/tests/faulty_disk.so
 tests/test_image_files.py.run: $(BUILD)/tests/image_dump
 tests/test_mpi_start.py.run: $(BUILD)/tests/mpi_host $(BUILD)/tests/mpi_host_without_hypre
 
-test: unit-tests $(PROGRAM_TESTS:=.run)
+# The longest start first, so that no core idles at the end.
+test: $(patsubst %,tests/test_%.py.run,manual ranks ranks_files install files) $(BUILD)/tests/test_library.run \
+	$(PROGRAM_TESTS:=.run) unit-tests
 
 test-systems: $(patsubst %,%.run,$(wildcard tests/systems_*.py))
 
@@ -179,9 +181,9 @@ SANITIZED = $(MAKE) BUILD=$(BUILD)/sanitize SIMD=avx2 CFLAGS='-O1 -g1 -fsanitize
 sanitize:
 	+$(SANITIZED) unit-tests
 
-# The failed allocations of test_library are what finds leaks, so it joins the quick set here.
+# The sanitizers slow the comparisons with KLU most. Leaks after a failed allocation show only in `make sanitize`.
 sanitize-quick:
-	+$(SANITIZED) $(patsubst $(BUILD)/%,$(BUILD)/sanitize/%.run,$(QUICK_TESTS) $(BUILD)/tests/test_library)
+	+$(SANITIZED) $(patsubst $(BUILD)/%,$(BUILD)/sanitize/%.run,$(filter-out %/test_solvers,$(QUICK_TESTS)))
 
 $(BUILD)/libclosed_forms.so: $(wildcard validation/*.[ch])
 	$(CC) $(LANGUAGE) $(CFLAGS) -fPIC -shared $(filter %.c,$^) $(LIBRARY_PATHS) -lgsl -lm -o $@
