@@ -3,6 +3,8 @@
 The parts are vessel, laser, voxels, treatments, ranks, largest, solvers, growth, flow, pulses, errors, threads, crowd
 and start. `peers` stands for the first two.
 """
+import importlib
+import multiprocessing
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -12,9 +14,6 @@ from typing import Callable
 
 from measure import HERE, Measure, Program, header, machine, row, spread, timed, tolerance
 from peers import LASER, PULSATILE, REPEATS, Settings, laser, vessel
-from ranks import largest, ranks
-from treatments import treatments
-from voxels import voxels
 
 TUMOR = "skin/laser-tumor.cfg"
 PULSED = "examples/pulsed-ultrasound.cfg"
@@ -82,7 +81,7 @@ def growth(program: Program) -> None:
         run = program.run(PULSATILE, *wave, *settings)
         row(
             f"Scheme III, lag 1.756 s, resolved to 0.05 K {name}: time over the paper's grid",
-            "30 or less",
+            "10 or less",
             f"{run.seconds / paper.seconds:.3g}; "
             f"error {run.error(reference):.2g} K against {paper.error(reference):.2g} K",
         )
@@ -200,18 +199,30 @@ def start(program: Program) -> None:
         )
 
 
+def apart(module: str, name: str, program: Program) -> None:
+    """Runs a part that imports NumPy in a process of its own, since each child inherits the memory of its parent."""
+    process = multiprocessing.get_context("fork").Process(
+        target=lambda: getattr(importlib.import_module(module), name)(program)
+    )
+    process.start()
+    process.join()
+    if process.exitcode:
+        sys.exit(process.exitcode)
+
+
 def main() -> None:
-    tables = [vessel, laser, voxels, treatments, ranks, largest]  # each prints its own header
-    rows = [solvers, growth, flow, pulses, errors, threads, crowd, start]
-    names = [part.__name__ for part in tables + rows]
-    wanted = " ".join(sys.argv[2:]).replace("peers", "vessel laser").split() or names
-    if len(sys.argv) < 2 or set(wanted) - set(names):
+    modules = {"voxels": "voxels", "treatments": "treatments", "ranks": "ranks", "largest": "ranks"}
+    tables: dict[str, Callable[[Program], None]] = {"vessel": vessel, "laser": laser}  # each prints its own header
+    tables |= {name: partial(apart, module, name) for name, module in modules.items()}
+    rows = {part.__name__: part for part in (solvers, growth, flow, pulses, errors, threads, crowd, start)}
+    wanted = " ".join(sys.argv[2:]).replace("peers", "vessel laser").split() or [*tables, *rows]
+    if len(sys.argv) < 2 or set(wanted) - {*tables, *rows}:
         sys.exit(__doc__)
     program = Program(Path(sys.argv[1]).resolve())
-    print(machine())
-    for part in tables + rows:
-        if part.__name__ in wanted:
-            if part is next((other for other in rows if other.__name__ in wanted), None):
+    print(machine(), flush=True)
+    for name, part in (tables | rows).items():
+        if name in wanted:
+            if name == next((other for other in rows if other in wanted), None):
                 header("Measure", "Target", "Measured")
             part(program)
 
