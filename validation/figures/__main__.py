@@ -24,6 +24,7 @@ def main() -> None:
         page.paper = name
         PAPERS[name](page, engine, exact)
     page.write()
+    print("Of the claims, {} hold, {} fail and {} are undecided.".format(*page.tally()))
     print(f"{engine.started} runs and {page.drawn} pictures were out of date. Open {page.folder / 'index.html'}")
 
 

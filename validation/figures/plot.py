@@ -5,9 +5,11 @@ from typing import Iterable, Optional, Sequence
 import numpy as np
 
 from .engine import Array
+from .verdict import Value
 
 COLORS = ["#0072B2", "#009E73", "#D55E00", "#000000", "#CC79A7", "#E69F00", "#56B4E9"]  # of Okabe and Ito
 CELSIUS, RISE = "temperature (\u00b0C)", "rise (K)"
+SOLID, DASHED, CIRCLES = "lines lw 2", "lines lw 2 dt (3,3)", "points pt 6 ps 1"
 
 
 @dataclass
@@ -16,11 +18,20 @@ class Curve:
     y: Array
     label: str = ""
     color: int = 0
-    style: str = "lines lw 2"
+    style: str = SOLID
 
 
-def exact_points(x: Array, y: Array, color: int, label: str = "") -> Curve:
-    return Curve(x, y, label, color, "points pt 6 ps 1")
+def exact_points(x: Array, y: Array, color: int) -> Curve:
+    return Curve(x, y, "", color, CIRCLES)
+
+
+def error_band(x: Array, y: Value, color: int) -> Curve:
+    return Curve(np.r_[x, x[::-1]], np.r_[y.low, y.high[::-1]], "", color, "filledcurves fs transparent solid 0.15")
+
+
+def legend_entry(label: str, style: str) -> Curve:
+    """Names a style of line or point, and draws nothing."""
+    return Curve([], [], label, 3, style)
 
 
 def quoted(text: str) -> str:
@@ -39,9 +50,15 @@ def frame(title: str, x: str, y: str, settings: str) -> str:
 
 
 def chart(title: str, x: str, y: str, curves: Sequence[Curve], settings: str = "") -> str:
-    items = (f"'-' with {c.style} lc '{COLORS[c.color % len(COLORS)]}' title {quoted(c.label)}" for c in curves)
+    if any(c.style == CIRCLES for c in curves):
+        curves = [*curves, legend_entry("closed form", CIRCLES)]
+    items = (
+        ("'-'" if len(c.x) else "keyentry")
+        + f" with {c.style} lc '{COLORS[c.color % len(COLORS)]}' title {quoted(c.label)}"
+        for c in curves
+    )
     start = frame(title, x, y, f"set grid lc '#dddddd' dt 1\nset key Left reverse samplen 2\n{settings}")
-    return start + "plot " + ", ".join(items) + "\n" + "".join(rows(c.x, c.y) + "e\n" for c in curves)
+    return start + "plot " + ", ".join(items) + "\n" + "".join(rows(c.x, c.y) + "e\n" for c in curves if len(c.x))
 
 
 def contour(x: Array, y: Array, values: Array, level: float) -> tuple[Array, Array]:
