@@ -41,8 +41,8 @@ class Run:
     def history(self) -> dict[str, Array]:
         return self.table("history.csv")
 
-    def probe(self, name: str) -> Array:
-        return np.array(self.summary["probes"][name]["temperature"])
+    def traced(self, column: str, times: Array) -> Array:
+        return np.interp(times, self.history["time"], self.history[column])
 
     def frames(self, name: str) -> list[dict[str, Array]]:
         """A line or slice at each output time."""

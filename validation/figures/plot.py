@@ -9,7 +9,7 @@ from .verdict import Value
 
 COLORS = ["#0072B2", "#009E73", "#D55E00", "#000000", "#CC79A7", "#E69F00", "#56B4E9"]  # of Okabe and Ito
 CELSIUS, RISE = "temperature (\u00b0C)", "rise (K)"
-SOLID, DASHED, CIRCLES = "lines lw 2", "lines lw 2 dt (3,3)", "points pt 6 ps 1"
+SOLID, DASHED, CIRCLES = "lines lw 2", "lines lw 2 dt (9,5)", "points pt 6 ps 1"
 
 
 @dataclass
@@ -26,7 +26,8 @@ def exact_points(x: Array, y: Array, color: int) -> Curve:
 
 
 def error_band(x: Array, y: Value, color: int) -> Curve:
-    return Curve(np.r_[x, x[::-1]], np.r_[y.low, y.high[::-1]], "", color, "filledcurves fs transparent solid 0.15")
+    style = "filledcurves fs transparent solid 0.12 noborder"
+    return Curve(np.r_[x, x[::-1]], np.r_[y.low, y.high[::-1]], "", color, style)
 
 
 def legend_entry(label: str, style: str) -> Curve:

@@ -41,11 +41,11 @@ def add_maps(page: Page, number: str, caption: str, case: Case, grids: Sequence[
     fields = [cases.maps(case)[shown] for cases in grids]
     limits = min(field.value.min() for field in fields), max(field.value.max() for field in fields)
     for cases, field in zip(grids, fields):
-        run = cases.solutions[case].run
+        run, hottest = cases.solutions[case].run, cases.solutions[case].history("maximum", MAP_TIMES)
         z, r, _ = lattice(run.frames("slices/map.csv")[0], "z", "r", "temperature")
         panels = [
             heat_map(
-                f"t = {MAP_TIMES[k]:g} s, up to {field[n].max()} \u00b0C",
+                f"t = {MAP_TIMES[k]:g} s, up to {hottest[k]} \u00b0C",
                 ("z (mm)", "r (mm)", CELSIUS),
                 (z, r, field.value[n]),
                 [OUTLINES],
@@ -80,7 +80,7 @@ def maxima(title: str, items: Sequence[tuple[Cases, Case, str, int]]) -> str:
         history, peak = solution.run.history, solution.number("peak.temperature")
         bands.append(error_band(TIMES[::5], cases.maximum(case)[::5], color))
         curves.append(Curve(history["time"], history["maximum"], f"{label}: {peak}", color))
-    axes = "set xrange [0:60]\nset yrange [36:74]\nset key font ',9' title 'peak (\u00b0C)'"
+    axes = "set xrange [0:60]\nset yrange [36:78]\nset key font ',9' title 'peak (\u00b0C)'"
     return chart(title, "time (s)", f"maximum {CELSIUS}", bands + curves, axes)
 
 
@@ -91,7 +91,8 @@ def lesions(title: str, items: Sequence[tuple[Cases, Case, str, int]]) -> str:
         z, r, dose = lattice(solution.run.table("slices/tumor.dose.csv"), "z", "r", "cem43")
         volume = solution.number("regions.tumor.lesion_volume") * 1e9
         curves.append(Curve(*contour(z, r, np.log(dose), np.log(LESION_DOSE)), f"{label}: {volume} mm\u00b3", color))
-    return chart(title, "z (mm)", "r (mm)", curves, "set xrange [4:17]\nset yrange [0:7.5]\nset key font ',9'")
+    axes = "set xrange [4:17]\nset yrange [0:7.5]\nset clip two\nset key font ',9'"
+    return chart(title, "z (mm)", "r (mm)", curves, axes)
 
 
 def add(page: Page, engine: Engine, _: ClosedForms) -> None:
@@ -103,7 +104,8 @@ def add(page: Page, engine: Engine, _: ClosedForms) -> None:
         "An article of 2012 whose citation we could not confirm. Its Figs. 2 and 3 are sketches, and there is no "
         "closed form. Schemes I to V give the same heat in 1, 2, 4, 10 and 20 s. Figs. 4 to 7 are drawn on the paper's "
         "grid, which does not resolve the fronts of the thermal wave, and then converged. The verdicts are those of "
-        "the converged runs.",
+        "the converged runs. In those, peaks and lesions are resolved; points right on the sharpest fronts are less "
+        "certain, as the caption of Fig. 5 says.",
     )
     add_flow(page, flows)
     add_maps(page, "4", "Scheme I without a lag.", MAPPED[0], grids)

@@ -4,7 +4,7 @@ from typing import Iterator, Sequence
 import numpy as np
 
 from .engine import Array, Run
-from .pulsatile_runs import CASES, LAGS, MAP_TIMES, MAPPED, SCHEMES, SHARP, TIMES, Case, Cases, front_width
+from .pulsatile_runs import LAGS, MAP_TIMES, MAPPED, SCHEMES, TIMES, Case, Cases
 from .solution import number
 from .verdict import Claim, Value, Verdict, all_of
 
@@ -57,15 +57,19 @@ def by_scheme(table: Value, rows: slice = np.s_[:]) -> str:
 
 def plateau(cases: Cases, case: Case) -> Value:
     """The time from the end of heating until the maximum has left the peak."""
-    heating = SCHEMES[case[0]]
-    margin = cases.maximum(case) - cases.solutions[case].number("peak.temperature") + NEAR_PEAK
-    return margin[TIMES >= heating].first_negative(TIMES[TIMES >= heating]) - heating
+    after = TIMES[TIMES >= SCHEMES[case[0]]]
+
+    def below_peak(run: Run) -> Array:
+        return run.summary["peak"]["temperature"] - run.traced("maximum", after)
+
+    return (-cases.solutions[case].temperatures(below_peak) + NEAR_PEAK).first_negative(after) - after[0]
 
 
 def shortfall(cases: Cases, case: Case) -> Value:
     """Of the center of the tumor against the maximum, at the end of heating."""
-    solution = cases.solutions[case]
-    return solution.history("maximum", SCHEMES[case[0]]) - solution.frames("lines/middle.csv")[0, 1]
+    return cases.solutions[case].temperatures(
+        lambda run: run.traced("maximum", SCHEMES[case[0]]) - run.frames("lines/middle.csv")[0]["temperature"][1]
+    )
 
 
 def judge_peaks(cases: Cases) -> Iterator[Claim]:
@@ -95,9 +99,14 @@ def judge_peaks(cases: Cases) -> Iterator[Claim]:
     )
     plateaus = cases.each(lambda case: plateau(cases, case))
     yield Claim(
-        "In I to III, a plateau follows heating, longer for a larger lag and faster heating",
+        "In I to III, a plateau follows heating, and is longer for a larger lag",
         f"seconds within {NEAR_PEAK} K of the peak, {by_scheme(plateaus, FAST)}",
-        (plateaus[FAST].diff() > 0) & (plateaus[FAST].diff(axis=0) < 0),
+        plateaus[FAST].diff() > 0,
+    )
+    yield Claim(
+        "That plateau is longer for faster heating",
+        f"its gain in s from II to I is {plateaus[0] - plateaus[1]}, and from III to II {plateaus[1] - plateaus[2]}",
+        plateaus[FAST].diff(axis=0) < 0,
     )
     yield Claim(
         "Schemes IV and V have no plateau, of 2 s or more", f"seconds, {by_scheme(plateaus, SLOW)}", plateaus[SLOW] < 2
@@ -121,16 +130,16 @@ def judge_fronts(cases: Cases) -> Iterator[Claim]:
 
 
 def judge_frequency(cases: Cases) -> Iterator[Claim]:
-    for kind, sharp in (("no sharp front", False), (f"a front narrower than {SHARP} mm", True)):
-        pairs = [(cases.solutions[c].run, cases.slower[c]) for c in CASES if (front_width(c) < SHARP) == sharp]
-        peak, lesion = "peak.temperature", "regions.tumor.lesion_volume"
-        kelvins = abs(Value.of([number(a, peak) - number(b, peak) for a, b in pairs]))
-        percent = abs(Value.of([number(a, lesion) / number(b, lesion) for a, b in pairs]) - 1) * 100
-        yield Claim(
-            f"The frequency barely affects the peak (0.1 K) or the lesion (1 %), in the {len(pairs)} cases with {kind}",
-            f"between 1 and 2 Hz, the peak moves by at most {kelvins.max()} K and the lesion by {percent.max()} %",
-            (kelvins < 0.1) & (percent < 1),
-        )
+    peak, lesion = "peak.temperature", "regions.tumor.lesion_volume"
+    kelvins = abs(cases.table(peak) - cases.each(lambda case: number(cases.slower[case], peak)))
+    percent = abs(cases.table(lesion) / cases.each(lambda case: number(cases.slower[case], lesion)) - 1) * 100
+    verdicts = [(kelvins[k] < 0.1) & (percent[k] < 1) for k in np.ndindex(kelvins.value.shape)]
+    yield Claim(
+        "The frequency barely affects the peak (by under 0.1 K) or the lesion (by under 1 %)",
+        f"between 1 and 2 Hz, the peak moves by at most {kelvins.max()} K and the lesion by {percent.max()} %; "
+        f"it holds in {verdicts.count(Verdict.HOLDS)} of the 20 cases, and fails in {verdicts.count(Verdict.FAILS)}",
+        all_of(verdicts),
+    )
 
 
 def enters(cases: Cases, case: Case) -> Verdict:

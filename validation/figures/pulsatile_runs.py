@@ -44,9 +44,12 @@ def converged_grid(case: Case) -> Grid:
     width = front_width(case)
     if width > SHARP:
         degree = 15 if width < 1.5 else 12
-        return Resolution({"r": degree, "z": degree}, 3e-4, order=1 if case[1] else 2), edges(
+        blocks = edges(
             r=[0, 1, 1.6, 3, 4.4, 5, 5.6, 7, 10], z=[0, 3, 4.4, 5, 5.6, 7, 10, 13, 14.4, 15, 15.6, 17, 21, 40, 90, 100]
         )
+        # Above order 2, BDF is not A-stable, and amplifies the barely damped waves of the smallest blocks.
+        steps = ["solver.max_order=2"] if case[1] > 1 else []
+        return Resolution({"r": degree, "z": degree}, 3e-4, order=1 if case[1] else 2), blocks + steps
     n = 3 if case in (("I", 6.825), ("II", 6.825)) else 2  # these two may burn a thin tongue behind the tumor
     counts = {"r": [6, 12, 18, 9, 3], "z": [3, 9, 18, 9, 18, 12, 9, 6, 6]}
     return Resolution({axis: [n * k for k in row] for axis, row in counts.items()}, 1e-3, order=1), [

@@ -215,7 +215,7 @@ def add_point(page: Page, engine: Engine, exact: ClosedForms) -> None:
         "A buried source under a cooled surface, and air of random temperature.",
         [
             chart("(a) Profiles", "depth (mm)", CELSIUS, profiles(run, exact, stack), "set key left"),
-            chart("(b) The surface in random air, less that in steady air", "time (s)", "difference (K)", curves, "set yrange [-1.2:1.6]"),
+            chart("(b) The surface", "time (s)", "random minus steady air (K)", curves, "set yrange [-1.2:1.6]"),
         ],
         f"air of 25 +- 2.5 C that is redrawn every 10 s, both h, the times, {SHARED}",
     )

@@ -82,4 +82,4 @@ class Solution:
         return self.temperatures(lambda run: [frame["temperature"] for frame in run.frames(table)])
 
     def history(self, column: str, times: Array) -> Value:
-        return self.temperatures(lambda run: np.interp(times, run.history["time"], run.history[column]))
+        return self.temperatures(lambda run: run.traced(column, times))

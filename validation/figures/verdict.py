@@ -43,12 +43,14 @@ class Claim:
 
 def rounded(value: float, error: float) -> str:
     """The value is rounded to the place of its error, or to five digits, and the error is rounded up to the same place.
-    An error that begins with 1 or 2 keeps two digits."""
+    An error that begins with 1 or 2 keeps two digits, and a value of 10 or more keeps three."""
     if not np.isfinite(error + value):
         return f"{value:.4g} \u00b1 ?"
     if error == 0:
         return f"{value:.5g}"
     place = int(np.floor(max(np.log10(error / 3) + 1e-9, np.log10(abs(value) or error) - 4)))
+    if abs(value) >= 10:
+        place = min(place, int(np.log10(abs(value))) - 2)
     value, error = round(value, -place) + 0.0, np.ceil(error / 10.0**place - 1e-9) * 10.0**place
     if place < -7:
         return f"{value:.5g} \u00b1 {error:.2g}"
