@@ -3,6 +3,7 @@
 #include "base/dense.h"
 
 #include "base/parallel.h"
+#include "base/reserve.h"
 
 #include <cblas.h>
 #include <stddef.h>
@@ -61,7 +62,7 @@ BH_KERNEL static void multiply(product p, int m, const double *a, double *c)
         narrow_rows(&p, 1, a, c);
 }
 
-#if BH_HAS_CLONES
+#if BH_HAS_AVX512
 #define WIDTH 8
 #define MOST_ROWS 6
 #define NAMED(name) name##_8
@@ -73,11 +74,19 @@ __attribute__((target("avx512f,fma"))) static void multiply_wide(product p, int 
 }
 #endif
 
+static void multiply_by_blas(product p, int m, const double *a, double *c)
+{
+    bool entered = bh_enter_blas();
+    cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, m, p.n, p.k, p.scale, a, p.k, p.b, p.n, p.accumulate, c,
+                p.n);
+    bh_leave_blas(entered);
+}
+
 void bh_dense_product(int m, int n, int k, double scale, const double *a, const double *b, bool accumulate, double *c)
 {
     if (m > FEW_ROWS && k > 0 && (size_t)n * k > MAX_TILED_ENTRIES)
-        cblas_dgemm(CblasRowMajor, CblasNoTrans, CblasNoTrans, m, n, k, scale, a, k, b, n, accumulate, c, n);
-#if BH_HAS_CLONES
+        multiply_by_blas((product){n, k, scale, b, accumulate}, m, a, c);
+#if BH_HAS_AVX512
     else if (n >= 8 && __builtin_cpu_supports("avx512f"))
         multiply_wide((product){n, k, scale, b, accumulate}, m, a, c);
 #endif

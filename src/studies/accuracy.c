@@ -2,31 +2,14 @@
  * from its difference to the one before. */
 #include "studies/accuracy.h"
 
-#include "base/vector.h"
 #include "observe/inherited_errors.h"
 #include "observe/listing.h"
 #include "output/stored_state.h"
 #include "output/tables.h"
 #include "studies/estimate.h"
-#include "studies/refine.h"
-#include "studies/settings.h"
+#include "studies/rounds.h"
 
 #include <math.h>
-
-/* A Chebyshev segment is left alone if its tail is below this share of the worst tail and of the error. Point values
- * may be off by so many times the tail of such a segment, which no difference between rounds shows. */
-static const double QUIET_TAIL = 0.05, ERROR_PER_TAIL = 3;
-
-/* The steps get this share of the accuracy, and their error grows as the tolerances to this power, which is that of
- * order 4. */
-static const double STEP_SHARE = 0.1, STEP_EXPONENT = 0.8;
-
-/* From round to round the tolerances fall by the first factor. Where the tails are below the steps' own share of the
- * accuracy, what is left must come from the steps, and they fall by the second. */
-static const double TIGHTER = 0.75, MUCH_TIGHTER = 0.2;
-
-/* An input whose integral is off by less than this share is as good as the check of that. */
-static const double LEAST_MISFIT = 2e-4;
 
 /* What was not asked for is pursued while a round takes fewer unknowns x steps than this, and for so many rounds at
  * most. */
@@ -47,13 +30,11 @@ typedef struct {
     bh_arena *arenas[3]; /* of three successive rounds */
     int round;
     bh_result *best, *next;
-    bh_control waiting;  /* for work that the progress does not show */
-    bh_figures of_steps; /* the errors that the steps make on the first grid, */
-    double step_scale;   /* and the factor that brings them to the present tolerances */
-    double gap;          /* between the last two rounds */
-    double neglected;    /* the largest tail of a segment that the last refinement left alone */
-    int extra_rounds;    /* since all that was asked for first held */
-    bool met;            /* all that was asked for holds in the best round */
+    bh_control waiting; /* for work that the progress does not show */
+    bh_calibration steps;
+    bh_rounds rounds;
+    int extra_rounds; /* since all that was asked for first held */
+    bool met;         /* all that was asked for holds in the best round */
 } refiner;
 
 /* Since the first round began. The ranks take the same number, so that they decide alike. */
@@ -62,108 +43,27 @@ static double elapsed(const refiner *r, const bh_result *result)
     return bh_maximum(result->problem.scenario->team, bh_seconds() - r->started);
 }
 
-static double gap_between(const bh_result *a, const bh_result *b)
+/* A grid that is refused, as past a limit of size, leaves no next round. */
+static bh_status prepare_next(refiner *r, const bh_result *result, bh_refinement *plan, bh_error *error)
 {
-    return fmax(bh_probe_gap(&a->probes, &b->probes, a->problem.scenario->probes.count),
-                fabs(a->peak.temperature - b->peak.temperature));
-}
-
-/* A looser run on the first grid shows what error the steps make, and so which tolerances the accuracy needs. Those
- * that the scenario states are never loosened. */
-static bh_status calibrate(refiner *r, const bh_result *result, double *factor, bh_error *error)
-{
-    enum { LOOSER = 16 };
-    const char *settings[3] = {NULL};
-    bh_arena *arena = r->arenas[2];
-    bh_node *document = NULL;
-    bh_result *loose = NULL;
-    bh_scale_tolerances(arena, r->asked, LOOSER, settings);
-    BH_TRY(bh_arena_status(arena, error));
-    BH_TRY(bh_vary(arena, r->origin, settings, &document, error));
-    BH_TRY(bh_prepare_on(arena, r->waiting.team, document, &loose, error));
-    BH_TRY(bh_solve(loose, NULL, &r->waiting, NULL, error));
-    if (loose->ending.interrupted)
-        return bh_fail(error, BIOHEAT_INTERRUPTED, "interrupted");
-    bool stated = bh_node_child(r->asked->node, "rtol") || bh_node_child(r->asked->node, "atol");
-    double at_least = LOOSER * r->asked->atol, loose_error = fmax(gap_between(result, loose), at_least);
-    *factor = fmin(LOOSER * pow(STEP_SHARE * r->asked->accuracy / loose_error, 1 / STEP_EXPONENT), stated ? 1 : LOOSER);
-    r->step_scale = pow(*factor / LOOSER, STEP_EXPONENT);
-    return bh_compare_figures(result, (bh_companion){loose, 1}, &r->of_steps, error);
-}
-
-static bh_status prepare_next(refiner *r, const bh_result *result, bh_error *error)
-{
-    const bh_solver *solver = &result->problem.scenario->solver;
-    bool steady = result->problem.scenario->analysis == BH_STEADY,
-         fixed_steps = solver->integrator == BH_THETA && !steady;
-    double factor =
-        steady || fixed_steps || result->resolution.worst < STEP_SHARE * r->asked->accuracy ? MUCH_TIGHTER : TIGHTER;
-    r->step_scale *= pow(factor, STEP_EXPONENT);
-    if (r->round == 0 && !steady && !fixed_steps)
-        BH_TRY(calibrate(r, result, &factor, error));
-
+    const bh_scenario *scenario = result->problem.scenario;
+    const bh_solver *solver = &scenario->solver;
     bh_arena *arena = r->arenas[(r->round + 1) % 3];
-    const char *settings[BH_AXES + 4] = {NULL};
+    const char *settings[BH_STEP_SETTINGS + BH_AXES + 2] = {NULL};
+    r->next = NULL;
     bh_arena_release(arena);
-    int count = bh_scale_tolerances(arena, solver, factor, settings);
-    if (fixed_steps)
+    int count = bh_step_settings(arena, &r->steps, r->asked, settings);
+    if (solver->integrator == BH_THETA && scenario->analysis != BH_STEADY)
         settings[count++] = bh_format(arena, "solver.step=%.17g", solver->step / (solver->theta == 0.5 ? 2 : 4));
-    double quiet = QUIET_TAIL * fmin(result->resolution.worst, fmax(r->asked->accuracy, r->gap));
-    r->neglected = 0;
     for (int axis = 0; axis < BH_AXES; axis++)
         if (bh_tissue(result->problem.system)->space->axes[axis].active)
-            settings[count++] = bh_refine_axis(arena, result, axis, quiet, r->round == 0, &r->neglected);
+            settings[count++] = bh_refine_axis(arena, result, axis, plan);
     bh_node *document = NULL;
     BH_TRY(bh_arena_status(arena, error));
-    BH_TRY(bh_vary(arena, r->origin, settings, &document, error));
-    return bh_prepare_on(arena, r->waiting.team, document, &r->next, error);
-}
-
-static double intervals_of(const bh_space *space, int axis)
-{
-    return space->cells ? space->cells->whole_shape[axis] : space->axes[axis].count - 1;
-}
-
-/* The least by which the spacing shrank along any axis. Even nodes are refined throughout, and Chebyshev nodes where it
- * matters. */
-static double spacing_ratio(const bh_result *fine, const bh_result *coarse)
-{
-    const bh_space *after = bh_tissue(fine->problem.system)->space, *before = bh_tissue(coarse->problem.system)->space;
-    double least = INFINITY;
-    for (int axis = 0; axis < BH_AXES; axis++)
-        if (after->axes[axis].active)
-            least = fmin(least, after->axes[axis].spectral ? BH_SPACING_RATIO
-                                                           : intervals_of(after, axis) / intervals_of(before, axis));
-    return isinf(least) ? BH_SPACING_RATIO : least;
-}
-
-/* The last two gaps show by what factor q the error falls in a round. It is trusted between those of the first and the
- * second order, since a gap may be small by chance; for that reason the last gap also counts as no less than the order
- * of the scheme allows, unless the tails show a fine grid. */
-static bh_status estimate_errors(refiner *r, bh_result *result, bh_error *error)
-{
-    const bh_resolution *resolution = &result->resolution;
-    double gap = gap_between(result, r->best), slowest = 1 / spacing_ratio(result, r->best),
-           fastest = bh_has_cut_cells(result) ? slowest : slowest * slowest;
-    double q = r->round > 1 ? fmax(fastest, fmin(gap / r->gap, slowest)) : slowest;
-    double by_chance = fmax(fmin(r->gap * fastest * fastest, ERROR_PER_TAIL * resolution->worst) - gap, 0);
-    double misfit = resolution->misfit > LEAST_MISFIT ? resolution->misfit * resolution->change : 0;
-    bh_figures figures;
-    BH_TRY(bh_compare_figures(result, (bh_companion){r->best, bh_extrapolation_weight(q)}, &figures, error));
-    for (int k = 0; k < r->of_steps.count; k++)
-        for (int i = 0; i < figures.items[k].count; i++)
-            figures.items[k].errors[i] +=
-                isfinite(r->of_steps.items[k].errors[i]) ? r->step_scale * r->of_steps.items[k].errors[i] : 0;
-    bh_settle_errors(result, figures, by_chance + misfit + ERROR_PER_TAIL * r->neglected);
-    r->gap = gap;
-
-    /* The stations of a march are the user's, and stay as they are, so the rounds say nothing about what lies between
-     * them. */
-    for (const bh_figure *f = figures.items; f < figures.items + figures.count; f++)
-        if (result->problem.system->clock.stop_count > 0 && (f->kind == BH_VOLUME_FIGURE || f->kind == BH_REACH))
-            bh_fill(f->count, NAN, f->errors);
-    result->accuracy.estimate = resolution->missed ? INFINITY : bh_largest_point_error(&figures);
-    return BIOHEAT_OK;
+    bh_status status = bh_vary(arena, r->origin, settings, &document, error);
+    if (status == BIOHEAT_OK)
+        status = bh_prepare_on(arena, r->waiting.team, document, &r->next, error);
+    return status == BIOHEAT_BAD_INPUT ? BIOHEAT_OK : status;
 }
 
 /* The first figure other than a probe or the peak that misses its target, of those that must be met or of all; NULL if
@@ -296,29 +196,57 @@ static bh_status keep_last_round(refiner *r, const bh_folder *folder, bh_result 
     return bh_write_series(folder, &(bh_tables){&r->best->problem, &r->best->probes, &r->best->history}, error);
 }
 
+static bool is_too_large(const refiner *r)
+{
+    return !r->next || r->next->unknowns > r->asked->budget.unknowns;
+}
+
+static bool is_affordable(const refiner *r, const bh_result *result, double round_seconds)
+{
+    if (is_too_large(r))
+        return false;
+    double growth = (double)r->next->unknowns / (double)result->unknowns;
+    return result->seconds + SECONDS_MARGIN * growth * round_seconds <= r->asked->budget.seconds;
+}
+
+/* Prepares the next round within the budget, or gives up. Where a bold plan is too dear, the usual step is tried. */
+static bh_status go_on(refiner *r, bh_result *result, double round_seconds, bh_error *error)
+{
+    const bh_scenario *scenario = result->problem.scenario;
+    if (r->round == 0 && scenario->analysis != BH_STEADY && scenario->solver.integrator != BH_THETA)
+        BH_TRY(bh_calibrate(r->arenas[2], r->origin, result, &r->waiting, &r->steps, error));
+    else if (r->rounds.plan.goal == 0) /* a fitted round and the next share their steps */
+        bh_tighten(&r->steps, result);
+    bh_refinement plan = bh_best_plan(&r->rounds, result), usual = bh_usual_plan(&r->rounds, result);
+    BH_TRY(prepare_next(r, result, &plan, error));
+    if (plan.ratio > usual.ratio && !is_affordable(r, result, round_seconds)) {
+        plan = usual;
+        BH_TRY(prepare_next(r, result, &plan, error));
+    }
+    if (!is_affordable(r, result, round_seconds)) {
+        bool too_large = is_too_large(r);
+        r->next = NULL;
+        return too_large ? give_up(r, result, "unknowns", "a finer grid would be too large", error)
+                         : give_up(r, result, "seconds", "another round would take too long", error);
+    }
+    bh_adopt_plan(&r->rounds, result, &plan);
+    return BIOHEAT_OK;
+}
+
 /* Prepares the next round, unless this one is the last. */
 static bh_status decide(refiner *r, bh_result *result, double round_seconds, bh_error *error)
 {
-    const bh_budget *budget = &r->asked->budget;
     double work = (double)result->unknowns * fmax((double)result->statistics.steps, STEPS_PER_STEADY_SOLVE);
     int index;
     r->met = result->accuracy.estimate <= r->asked->accuracy && !short_of_target(r, result, true, &index);
     if (r->met &&
         (work > CHEAP_WORK || r->extra_rounds++ == MOST_EXTRA_ROUNDS || !short_of_target(r, result, false, &index)))
         return BIOHEAT_OK;
-    if (r->round == budget->refinements)
+    if (r->round == r->asked->budget.refinements)
         return give_up(r, result, "refinements", "all rounds of refinement are used", error);
-    bh_status status = prepare_next(r, result, error);
+    bh_status status = go_on(r, result, round_seconds, error);
     result->ending.interrupted = status == BIOHEAT_INTERRUPTED && result->problem.system->clock.is_time;
-    if (status != BIOHEAT_OK && status != BIOHEAT_BAD_INPUT)
-        return result->ending.interrupted ? BIOHEAT_OK : status;
-    double growth = status == BIOHEAT_OK ? (double)r->next->unknowns / (double)result->unknowns : INFINITY;
-    bool too_large = status != BIOHEAT_OK || r->next->unknowns > budget->unknowns;
-    if (!too_large && result->seconds + SECONDS_MARGIN * growth * round_seconds <= budget->seconds)
-        return BIOHEAT_OK;
-    r->next = NULL;
-    return too_large ? give_up(r, result, "unknowns", "a finer grid would be too large", error)
-                     : give_up(r, result, "seconds", "another round would take too long", error);
+    return result->ending.interrupted ? BIOHEAT_OK : status;
 }
 
 static bh_status review(bh_reviewer *base, bh_result *result, bool *wanted, bh_error *error)
@@ -336,7 +264,7 @@ static bh_status review(bh_reviewer *base, bh_result *result, bool *wanted, bh_e
     if (result->ending.interrupted)
         return BIOHEAT_OK;
     if (r->best)
-        BH_TRY(estimate_errors(r, result, error));
+        BH_TRY(bh_estimate_round(&r->rounds, &r->steps, result, error));
     BH_TRY(decide(r, result, round_seconds, error));
     *wanted = !r->next;
     if (*wanted)
@@ -354,7 +282,8 @@ static bh_status solve_accurately(bh_arena *arena, const bh_node *document, bh_r
                  bh_seconds() - first->seconds,
                  {bh_arena_within(arena), bh_arena_within(arena), bh_arena_within(arena)},
                  .next = first,
-                 .gap = INFINITY};
+                 .steps.factor = 1,
+                 .rounds.last.gap = INFINITY};
     BH_TRY(bh_arena_status(arena, error));
     for (; r.next; r.round++) {
         /* The number of rounds is not known, so each fills a third of what is left of the progress. */
