@@ -12,7 +12,7 @@ STYLE = (
     "body{font:16px/1.5 system-ui,sans-serif;max-width:72rem;margin:2rem auto;padding:0 1rem}img{max-width:100%}"
     "figure{margin:2rem 0}td,th{border-bottom:1px solid #ddd;padding:.3rem .6rem;text-align:left;vertical-align:top}"
     "table{border-collapse:collapse}.fails{background:#fbd9c4;font-weight:bold}.undecided,.assumed{background:#fff4d6}"
-    "small{display:block;color:#555}"
+    "td{white-space:pre-line}small{display:block;color:#555}"
 )
 COLUMNS = "paper", "claim", "measured", "verdict", "measured_on_papers_grid", "verdict_on_papers_grid"
 INTRODUCTION = (
@@ -77,7 +77,8 @@ class Page:
                 f'<td class="{item.verdict.value}">{item.verdict.value}' if item else "<td>"
                 for item in (claim, other)[: 1 + twice]
             )
-            self.body.append(f"<tr><td>{escape(claim.text)}<td>{escape(claim.measured)}{aside}{cells}")
+            measured = escape(claim.measured.replace("; ", ";\n").replace(" \u00b1 ", "\u00a0\u00b1\u00a0"))
+            self.body.append(f"<tr><td>{escape(claim.text)}<td>{measured}{aside}{cells}")
         self.body.append("</table>")
 
     def tally(self, paper: Optional[str] = None) -> list[int]:

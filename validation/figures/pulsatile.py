@@ -53,11 +53,11 @@ def add_maps(page: Page, number: str, caption: str, case: Case, grids: Sequence[
             )
             for n, k in enumerate(shown)
         ]
-        typical, most = (float(f"{error:.2g}") for error in np.percentile(field.error, (95, 100)))
+        typical, most = np.percentile(field.error, (95, 100))
         page.figure(
             f"{number}, {cases.name}",
             f"{caption} The lines outline vessel and tumor. With {run.summary['solver']['unknowns']:,} unknowns, the "
-            f"estimated error is below {typical:g} K at 95 % of the points, and {most:g} K at the worst.",
+            f"estimated error is within {typical:.3g} K at 95 % of the points, and {most:.3g} K at the worst.",
             panels,
         )
 
