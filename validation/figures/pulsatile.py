@@ -80,7 +80,7 @@ def maxima(title: str, items: Sequence[tuple[Cases, Case, str, int]]) -> str:
         history, peak = solution.run.history, solution.number("peak.temperature")
         bands.append(error_band(TIMES[::5], cases.maximum(case)[::5], color))
         curves.append(Curve(history["time"], history["maximum"], f"{label}: {peak}", color))
-    axes = "set xrange [0:60]\nset yrange [36:78]\nset key font ',9' title 'peak (\u00b0C)'"
+    axes = "set xrange [0:60]\nset yrange [36:78]\nset key font ',9' title 'peak (\u00b0C)' font ',9'"
     return chart(title, "time (s)", f"maximum {CELSIUS}", bands + curves, axes)
 
 
