@@ -3,6 +3,7 @@
 #include "base/vector.h"
 
 #include "base/parallel.h"
+#include "base/threads.h"
 
 #include <math.h>
 #include <stdbool.h>
@@ -228,10 +229,24 @@ double bh_largest_magnitude(int n, const double *x)
     if (n <= PIECE)
         return fmax(largest_multiple(n, 1, x), largest_multiple(n, -1, x));
     double largest = 0;
-#pragma omp parallel for reduction(max : largest) if (n > WORTH_THREADS)
+#pragma omp parallel for reduction(max : largest) num_threads(n > WORTH_THREADS ? bh_thread_count() : 1)
     for (int first = 0; first < n; first += PIECE)
         largest = fmax(largest, bh_largest_magnitude(n - first < PIECE ? n - first : PIECE, x + first));
     return largest;
+}
+
+BH_KERNEL static double largest_gap(int n, const double *x, const double *y)
+{
+    double largest = 0;
+#pragma omp simd reduction(max : largest)
+    for (int i = 0; i < n; i++)
+        largest = fabs(x[i] - y[i]) > largest ? fabs(x[i] - y[i]) : largest;
+    return largest;
+}
+
+double bh_largest_gap(int n, const double *x, const double *y)
+{
+    return largest_gap(n, x, y);
 }
 
 static int compare(const void *left, const void *right)
