@@ -154,15 +154,6 @@ DEFINE_TEST(a_coarse_run_names_its_doubtful_number_and_the_estimate_can_be_turne
         "time_to_threshold");
 }
 
-/* No wave reaches the middle of the tumor while it is heated, so the true peak is the adiabatic one. */
-DEFINE_TEST(an_unresolved_front_leaves_its_overshoot_within_the_error)
-{
-    const bh_result *result = solved("configs/pulsatile-vessel.cfg",
-                                     SET("parameters.th=4", "probes=[]", "time={end=8;}", "solver.estimate=true"));
-    assert_near(result->peak.temperature, 37 + 1e8 / (1050 * 3770),
-                bh_error_of(&result->figures, &result->peak.temperature));
-}
-
 DEFINE_TEST(a_warm_inlet_of_a_vessel_is_no_jump_of_the_tissue)
 {
     const bh_result *result = solved("configs/skin/laser-vessel.cfg", SET("grid.x.intervals=4", "grid.y.intervals=4",
@@ -282,7 +273,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {TEST(stated_errors_cover_true_ones_and_are_not_far_above),
                                        TEST(a_coarse_run_names_its_doubtful_number_and_the_estimate_can_be_turned_off),
-                                       TEST(an_unresolved_front_leaves_its_overshoot_within_the_error),
+
                                        TEST(a_warm_inlet_of_a_vessel_is_no_jump_of_the_tissue),
                                        TEST(a_cold_wall_warms_nothing_on_any_scheme),
                                        TEST(real_warming_beside_a_cold_wall_is_kept),

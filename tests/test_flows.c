@@ -71,7 +71,17 @@ DEFINE_TEST(blood_that_returns_has_the_temperature_of_the_inlet)
         solved(channel, SET("initial.temperature=20", "blood={density=1000; specific_heat=4000; temperature=37;}",
                             "boundaries=[{face=\"x_min\"; type=\"temperature\"; value=20;}]"));
     assert_near(result->peak.temperature, 20, 1e-9);
+    assert_true(warns_of(result, "flows back in at x_max"));
     assert_true(warns_of(prepared(channel, SET("boundaries=[]")), "neither end"));
+}
+
+DEFINE_TEST(an_overshoot_at_a_warm_inlet_draws_a_warning)
+{
+    const bh_result *result = solved(
+        PULSATILE, SET(COARSE_VESSEL, REVERSING, "parameters.tau=0", "sources=[]", "time={end=0.2;}",
+                       "boundaries=[{face=\"z_min\"; r=[0,0.001]; type=\"temperature\"; value=45;}]", "probes=[]"));
+    assert_true(result->peak.temperature > 45.1);
+    assert_true(warns_of(result, "could give only 45 C"));
 }
 
 static void expect_agreement_with_klu(const char *a, const char *b)
@@ -121,6 +131,7 @@ int main(void)
     const struct CMUnitTest tests[] = {TEST(a_reversing_flow_takes_a_temperature_only_where_it_enters),
                                        TEST(a_reversing_flow_balances_its_energy_and_keeps_within_bounds),
                                        TEST(blood_that_returns_has_the_temperature_of_the_inlet),
+                                       TEST(an_overshoot_at_a_warm_inlet_draws_a_warning),
                                        TEST(a_pulsing_duct_is_solved_at_its_instant),
                                        TEST(a_narrow_flow_in_three_dimensions_needs_few_iterations)};
     return cmocka_run_group_tests(tests, NULL, NULL);

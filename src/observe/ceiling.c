@@ -1,8 +1,10 @@
-/* The drivers are the arterial blood, the Dirichlet values and all fields but the tissue's. At each switch the bound
- * starts anew from the solution's own maximum. With thermal waves it cannot, since heat may be on its way; and a wave
- * that a boundary sends can exceed its source, so there is no ceiling once a Dirichlet value changes. */
+/* The drivers are the arterial blood, the Dirichlet values, the blood that enters, and all fields but the tissue's. At
+ * each switch the bound starts anew from the solution's own maximum. With thermal waves it cannot, since heat may be on
+ * its way; and a wave that a boundary sends can exceed its source, so there is no ceiling once a Dirichlet value
+ * changes. */
 #include "observe/ceiling.h"
 
+#include "formula/units.h"
 #include "observe/maximum.h"
 
 #include <math.h>
@@ -35,6 +37,7 @@ static bh_status step(bh_observer *observer, const bh_step *taken, bh_error *err
         hottest = fmax(hottest, taken->y[unknown]);
     for (int unknown = tissue->first + tissue->space->count; unknown < system->core; unknown++)
         hottest = fmax(hottest, taken->y[unknown]);
+    hottest = fmax(hottest, self->energy->warmest_inflow - BH_ZERO_CELSIUS - tissue->reference);
     hottest = bh_maximum(system->communicator, hottest);
     change = bh_maximum(system->communicator, change);
 

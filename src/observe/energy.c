@@ -123,6 +123,10 @@ static bh_status step(bh_observer *observer, const bh_step *taken, bh_error *err
     BH_TRY(bh_system_heat_balance(system, &(bh_state){taken->end, taken->y, taken->rate}, &ledger->powers[0], error));
     double now = ledger->powers[0].steepest, before = taken->jump == 1 ? now : ledger->powers[1].steepest;
     ledger->energy->headroom = fmax(now, before) * length;
+
+    /* It may crest inside the step, by no more than it changes. */
+    double inflow = ledger->powers[0].warmest_inflow, earlier = taken->jump ? inflow : ledger->powers[1].warmest_inflow;
+    ledger->energy->warmest_inflow = fmax(inflow, earlier) + fabs(inflow - earlier);
     if (taken->middle.y) {
         book_by_simpson(ledger, length, &ledger->middle);
     } else if (isnan(taken->theta)) {

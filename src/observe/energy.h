@@ -11,6 +11,7 @@ typedef struct {
     double imbalance; /* stored less all gains, as a share of the heat that was turned over */
     double turnover;  /* that heat; in a chain, no less than that of an earlier run */
     double headroom;  /* K by which the hottest point could have risen in the latest step, without any loss of heat */
+    double warmest_inflow; /* over the last step, as in bh_power */
 } bh_energy;
 
 /* Keeps the balance up to date after each step, and warns at the end if it does not close. */

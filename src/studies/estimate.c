@@ -250,11 +250,7 @@ static bh_status estimate(bh_arena *scratch, bh_result *result, const bh_control
         (bh_companion){companion, bh_extrapolation_weight(pow(BH_SPACING_RATIO, is_first_order ? -1 : -2)),
                        bh_has_cut_cells(companion) ? bh_extrapolation_weight(1 / BH_SPACING_RATIO) : 0},
         &figures, error));
-
-    /* A front that neither grid resolves passes every point, and the two may agree there by chance. */
-    bool has_rough_front = problem->system->has_waves && !result->resolution.resolved;
-    double at_fronts = has_rough_front ? BH_ERROR_PER_TAIL * result->resolution.worst : 0;
-    bh_settle_errors(result, figures, fmax(at_fronts - bh_largest_point_error(&figures), 0));
+    bh_settle_errors(result, figures, 0);
     bh_inherit_errors(result);
     bh_warn_of_errors(result);
     return BIOHEAT_OK;

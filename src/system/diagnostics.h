@@ -26,6 +26,7 @@ typedef struct {
     double content;              /* J above the reference, where the heat capacity does not depend on temperature */
     double storing;              /* W that go into storage elsewhere */
     double steepest;             /* K/s: the hottest point cannot warm faster, even without loss; may be infinite */
+    double warmest_inflow;       /* in kelvins, of blood that enters where no unknown is prescribed; 0 if none does */
     double *sources;             /* W of each of the scenario's sources, if the caller provides the room; else NULL */
     int source_count;
 } bh_power;

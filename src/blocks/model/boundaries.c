@@ -81,10 +81,18 @@ static void choose_inflow(bh_model *model, const bh_patch *patch)
             other->part->block->index[across] == patch->part->block->index[across])
             inflow = other->inflow;
     reversal_at(patch)->inflow[patch->face.side] = inflow;
+    const bh_node *flow = patch->part->block->region->flow.node;
+    double arterial = model->scenario->blood.node ? model->scenario->blood.temperature : model->reference;
     if (!inflow)
-        bh_warn(model->warnings, "%s: neither end of this reversing flow has a temperature, so blood enters at %g C",
-                bh_node_place(patch->part->block->region->flow.node, NULL).text,
-                model->scenario->blood.node ? model->scenario->blood.temperature : model->reference);
+        bh_warn(model->warnings, "%s: while neither end of this reversing flow has a temperature, blood enters at %g C",
+                bh_node_place(flow, NULL).text, arterial);
+    else if (inflow->value.variables || inflow->value.constant != arterial)
+        bh_warn(model->warnings,
+                patch->inflow ? "%s: the flow reverses, so the temperature of %s_%s is only that of the blood that "
+                                "enters; no heat is conducted through that face, which shows beside the wall"
+                              : "%s: blood flows back in at %s_%s with the temperature of the other end; give that "
+                                "face its own if this is not meant",
+                bh_node_place(flow, NULL).text, model->scenario->axis_names[patch->face.axis], side_name(patch->face));
 }
 
 /* An inlet without a temperature is ill-posed if nothing conducts along the flow, and suspect otherwise. */

@@ -120,13 +120,13 @@ bh_status bh_reversal_update(const bh_model *model, const bh_part *part, double 
     return BIOHEAT_OK;
 }
 
-bool bh_reversal_heats(const bh_model *model, const bh_part *part)
+double bh_warmest_inflow(const bh_model *model, const bh_part *part)
 {
     const bh_reversal *reversal = part->stream.reversal;
-    double arterial = model->scenario->blood.node ? model->scenario->blood.temperature - model->reference : -INFINITY;
-    for (int side = 0; side < 2 && reversal; side++)
-        if (reversal->entering[side] &&
-            bh_largest(part->block->count / part->block->shape[part->stream.axis], reversal->entering[side]) > arterial)
-            return true;
-    return false;
+    double warmest = 0;
+    for (int side = 0; side < 2 && reversal; side++) {
+        int count = reversal->entering[side] ? part->block->count / part->block->shape[part->stream.axis] : 0;
+        warmest = fmax(warmest, BH_ZERO_CELSIUS + model->reference + bh_largest(count, reversal->entering[side]));
+    }
+    return warmest;
 }

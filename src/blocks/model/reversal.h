@@ -3,7 +3,8 @@
  *     rho c (max(v, 0) forward u + min(v, 0) backward u),
  *
  * with one upwinded operator for each way. Each end of the domain gets Danckwerts's condition wherever blood enters:
- * the heat that comes in is that of the entering blood. Where blood leaves, it takes the temperature that it has. */
+ * the heat that comes in is that of the entering blood. Where blood leaves, it takes the temperature that it has.
+ * A stiffer penalty would come closer to a fixed temperature beside the wall, but takes many times the steps. */
 #ifndef BH_REVERSAL_H
 #define BH_REVERSAL_H
 
@@ -25,8 +26,8 @@ bh_status bh_reversal_create(bh_model *model, bh_part *part, bh_error *error);
 /* Evaluates the temperature of the blood that enters, if the part has a reversal. */
 bh_status bh_reversal_update(const bh_model *model, const bh_part *part, double t, bh_error *error);
 
-/* Whether blood may enter that is warmer than the arterial one, as of the last update. */
-bool bh_reversal_heats(const bh_model *model, const bh_part *part);
+/* The highest temperature, in kelvins, with which blood may enter the part as of the last update; 0 if none does. */
+double bh_warmest_inflow(const bh_model *model, const bh_part *part);
 
 /* The node of the block that is the i-th across the flow, at one of its ends. */
 int bh_end_node(const bh_part *part, int side, int i);

@@ -227,7 +227,8 @@ static bh_status tally(bh_model *model, const bh_state *state, double *rows, bh_
         BH_TRY(bh_reversal_update(model, part, state->t, error));
         double strongest = 0;
         BH_TRY(bh_tally_sources(model, part, state->t, power, &strongest, error));
-        bound_heating(part, bh_reversal_heats(model, part) ? INFINITY : strongest, power);
+        bound_heating(part, strongest, power);
+        power->warmest_inflow = fmax(power->warmest_inflow, bh_warmest_inflow(model, part));
         tally_volume(model, part, state, power);
         if (part->stream.axis >= 0)
             bh_gain(power, BH_FROM_FLOW, bh_advected_power(part, pulse_time(model, state), model->work.values));
