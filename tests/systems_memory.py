@@ -45,7 +45,7 @@ class Memory(ProgramTest):
                     timeout=60,
                 )
                 if words[0] == "sweep" and done.returncode == 1:  # some of its runs have failed
-                    self.assertIn("memory", (self.out / "sweep.csv").read_text())
+                    self.assertIn("memory", done.stderr)
                 elif done.returncode != 0:
                     case = f"{words} with {megabytes} MB and {threads} threads: {done.stderr}"
                     self.assertEqual(done.returncode, 3, case)

@@ -57,8 +57,8 @@ BH_KERNEL static bh_status evaluate_material(const bh_cell_model *model, const b
                               error);
     }
     bh_change_phases(material, &p.points, found[SPECIFIC_HEAT], found[PERFUSION], found[METABOLIC_HEAT]);
-    double per_density = material->perfusion.basis == BH_PER_TISSUE_MASS,
-           per_mass = material->metabolic_heat.basis == BH_HEAT_PER_MASS;
+    bool per_density = material->perfusion.basis == BH_PER_TISSUE_MASS,
+         per_mass = material->metabolic_heat.basis == BH_HEAT_PER_MASS;
     double factor = bh_perfusion_factor(model->scenario, material, 1);
     for (int i = 0; i < count; i++) {
         double density = found[DENSITY][i];
