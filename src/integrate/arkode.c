@@ -46,6 +46,20 @@ static bh_status advance(bh_stepper *base, double stop, bh_step *step, bh_error 
     return bh_ode_find_middle(ode, step, error);
 }
 
+/* SUNDIALS 7.3 chose a bolder control of the steps, which loses accuracy at the kinks of controllers and of latent
+ * heat. These are the settings that it had before. Returns nonzero if that fails. */
+static int keep_cautious_steps(void *memory)
+{
+#if SUNDIALS_VERSION_MAJOR * 100 + SUNDIALS_VERSION_MINOR >= 703
+    return ARKodeSetAdaptControllerByName(memory, "PID") || ARKodeSetErrorBias(memory, 1.5) ||
+           ARKodeSetSafetyFactor(memory, 0.96) || ARKodeSetFixedStepBounds(memory, 1, 1.5) ||
+           ARKodeSetAdaptivityAdjustment(memory, -1);
+#else
+    (void)memory;
+    return 0;
+#endif
+}
+
 static void free_arkode(void *memory)
 {
     SHARED(Free)(&memory);
@@ -65,7 +79,7 @@ bh_status bh_arkode_stepper(bh_integration *integration, bh_stepper **stepper, b
     BH_TRY(bh_room_for_clones(ode->w, BH_MOST_CLONES, error));
     void *memory = ode->sundials.memory =
         bh_adopt(integration->arena, ARKStepCreate(NULL, bh_ode_slope, 0, ode->w, ode->sundials.context), free_arkode);
-    if (!memory || BH_SILENCE(ARKStep, memory) || SHARED(SetUserData)(memory, ode) ||
+    if (!memory || BH_SILENCE(ARKStep, memory) || SHARED(SetUserData)(memory, ode) || keep_cautious_steps(memory) ||
         ARKStepSetTableNum(memory, tables[bh_sundials_order(integration, USUAL_ORDER)], ARKODE_ERK_NONE) ||
         SHARED(WFtolerances)(memory, bh_sundials_weights) ||
         SHARED(SetNonlinearSolver)(memory, ode->sundials.nonlinear) || SHARED(SetDeduceImplicitRhs)(memory, SUNTRUE) ||
