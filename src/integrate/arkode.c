@@ -46,8 +46,8 @@ static bh_status advance(bh_stepper *base, double stop, bh_step *step, bh_error 
     return bh_ode_find_middle(ode, step, error);
 }
 
-/* SUNDIALS 7.3 chose a bolder control of the steps, which loses accuracy at the kinks of controllers and of latent
- * heat. These are the settings that it had before. Returns nonzero if that fails. */
+/* The bolder control of the steps in recent SUNDIALS loses accuracy at the kinks of controllers. These settings follow
+ * those of version 6. Returns nonzero if they fail. */
 static int keep_cautious_steps(void *memory)
 {
 #if SUNDIALS_VERSION_MAJOR * 100 + SUNDIALS_VERSION_MINOR >= 703
