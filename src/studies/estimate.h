@@ -5,9 +5,6 @@
 #include "observe/judging.h"
 #include "run/run.h"
 
-/* Point values may be off by so many times the tail of their segment. */
-#define BH_ERROR_PER_TAIL 3.
-
 /* A run with a coarser grid or looser tolerances, or both, and how much of the difference to it counts as the error of
  * the finer. */
 typedef struct {

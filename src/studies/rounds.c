@@ -12,6 +12,9 @@
  * difference between rounds shows the error of such a segment. */
 static const double QUIET_TAIL = 0.05;
 
+/* Point values may be off by so many times the tail of their segment. */
+static const double ERROR_PER_TAIL = 3;
+
 /* A grid with fronts is first fitted to tails that add up to the accuracy over its axes. The fit is repeated while a
  * tail is so many times that, but only so often, as that at a singular corner never falls. */
 static const double POOR_FIT = 3;
@@ -59,13 +62,13 @@ bh_status bh_estimate_round(bh_rounds *r, const bh_calibration *steps, bh_result
         r->order = fmin(fmax(log(r->earlier.gap / gap) / log(r->earlier.ratio), 1), highest);
         least_gap = r->earlier.gap * pow(r->earlier.ratio, -2 * highest);
     }
-    double by_chance = fmax(fmin(least_gap, BH_ERROR_PER_TAIL * resolution->worst) - gap, 0);
+    double by_chance = fmax(fmin(least_gap, ERROR_PER_TAIL * resolution->worst) - gap, 0);
     double misfit = resolution->misfit > LEAST_MISFIT ? resolution->misfit * resolution->change : 0;
     bh_figures figures;
     double weight = bh_extrapolation_weight(pow(ratio, -r->order));
     BH_TRY(bh_compare_figures(result, (bh_companion){r->companion, weight}, &figures, error));
     bh_add_step_errors(steps, &figures);
-    bh_settle_errors(result, figures, by_chance + misfit + BH_ERROR_PER_TAIL * r->plan.neglected);
+    bh_settle_errors(result, figures, by_chance + misfit + ERROR_PER_TAIL * r->plan.neglected);
     r->last = (bh_advance){r->plan.goal > 0 ? fmax(r->plan.leap, BH_SPACING_RATIO) : ratio, gap};
 
     /* The stations of a march are the user's, and stay as they are, so the rounds say nothing about what lies between

@@ -82,7 +82,7 @@ static void choose_inflow(bh_model *model, const bh_patch *patch)
             inflow = other->inflow;
     reversal_at(patch)->inflow[patch->face.side] = inflow;
     const bh_node *flow = patch->part->block->region->flow.node;
-    double arterial = model->scenario->blood.node ? model->scenario->blood.temperature : model->reference;
+    double arterial = bh_default_inflow(model);
     if (!inflow)
         bh_warn(model->warnings, "%s: while neither end of this reversing flow has a temperature, blood enters at %g C",
                 bh_node_place(flow, NULL).text, arterial);

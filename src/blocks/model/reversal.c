@@ -97,6 +97,11 @@ int bh_end_node(const bh_part *part, int side, int i)
     return i / inner * inner * count + side * (count - 1) * inner + i % inner;
 }
 
+double bh_default_inflow(const bh_model *model)
+{
+    return model->scenario->blood.node ? model->scenario->blood.temperature : model->reference;
+}
+
 /* A condition is evaluated on its own face, also where it serves the opposite one. */
 bh_status bh_reversal_update(const bh_model *model, const bh_part *part, double t, bh_error *error)
 {
@@ -109,7 +114,7 @@ bh_status bh_reversal_update(const bh_model *model, const bh_part *part, double 
             int at[BH_AXES] = {0};
             at[across] = i;
             bh_point point = bh_part_point(model, part, at, t);
-            double celsius = scenario->blood.node ? scenario->blood.temperature : model->reference;
+            double celsius = bh_default_inflow(model);
             if (inflow) {
                 point.x[axis] = bh_axis_end(scenario, axis, inflow->face.side);
                 BH_TRY(bh_evaluate(scenario, inflow->node, &inflow->value, &point, -BH_ZERO_CELSIUS, &celsius, error));

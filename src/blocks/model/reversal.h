@@ -23,6 +23,9 @@ typedef struct bh_reversal {
 /* Gives a part with a pulsing stream its reversal, if the flow reverses at any node of its region. */
 bh_status bh_reversal_create(bh_model *model, bh_part *part, bh_error *error);
 
+/* The temperature, in Celsius, of blood that enters without a condition. */
+double bh_default_inflow(const bh_model *model);
+
 /* Evaluates the temperature of the blood that enters, if the part has a reversal. */
 bh_status bh_reversal_update(const bh_model *model, const bh_part *part, double t, bh_error *error);
 

@@ -63,8 +63,7 @@ bh_status bh_find_ducts(bh_arena *arena, const bh_model *model, bool (*suits)(co
 bool bh_is_on_wall(const bh_layering *duct, const int at[BH_AXES])
 {
     for (int axis = 0; axis < BH_AXES; axis++)
-        if (duct->axes[axis].active && ((at[axis] == 0 && duct->faces[axis][0].dirichlet) ||
-                                        (at[axis] == duct->shape[axis] - 1 && duct->faces[axis][1].dirichlet)))
+        if (duct->axes[axis].active && bh_is_dirichlet_end(duct, axis, at[axis]))
             return true;
     return false;
 }

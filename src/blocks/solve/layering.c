@@ -44,6 +44,18 @@ int bh_layering_node(const bh_layering *layering, const int at[BH_AXES])
     return bh_flatten(shape, at) + bh_flatten(shape, layering->origin);
 }
 
+bool bh_is_inner_face(const bh_layering *layering, bh_face face)
+{
+    const bh_block_box *box = &layering->box;
+    return face.side ? box->end[face.axis] < layering->model->grid->axes[face.axis].segment_count
+                     : box->first[face.axis] > 0;
+}
+
+bool bh_is_dirichlet_end(const bh_layering *layering, int axis, int node)
+{
+    return (node == 0 || node == layering->shape[axis] - 1) && layering->faces[axis][node > 0].dirichlet;
+}
+
 /* A collocated wall has no equation, so its nodes can be left to others. Any other wall carries some of the flow, which
  * couples it strongly to the box. It stays in the box, with the conductance to the next nodes outside as its film. */
 static bh_mean_face inner_face(const bh_layering *layering, bh_face face)
@@ -64,7 +76,7 @@ bh_mean_face bh_mean_face_of(const bh_layering *layering, bh_face face)
 {
     const bh_model *model = layering->model;
     const bh_block_box *box = &layering->box;
-    if (face.side ? box->end[face.axis] < model->grid->axes[face.axis].segment_count : box->first[face.axis] > 0)
+    if (bh_is_inner_face(layering, face))
         return inner_face(layering, face);
     double area = 0;
     double dirichlet_area = 0;

@@ -41,6 +41,12 @@ bh_status bh_layering_create(bh_arena *arena, const bh_model *model, bh_block_bo
 /* The face at the model's last linearization. It counts as Dirichlet if most of its area is. */
 bh_mean_face bh_mean_face_of(const bh_layering *layering, bh_face face);
 
+/* Whether this face of the box lies within the domain. */
+bool bh_is_inner_face(const bh_layering *layering, bh_face face);
+
+/* Whether the node with this index is an end of the axis whose face counts as Dirichlet. */
+bool bh_is_dirichlet_end(const bh_layering *layering, int axis, int node);
+
 /* The number on the grid of the node with these indices in the box. */
 int bh_layering_node(const bh_layering *layering, const int at[BH_AXES]);
 

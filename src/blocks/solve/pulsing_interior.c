@@ -72,21 +72,6 @@ typedef struct {
     const factorization *current; /* from `forward` to `backward` */
 } pulsing;
 
-static int axis_across(const bh_layering *duct)
-{
-    int axis = 0;
-    while (axis == duct->depth || !duct->axes[axis].active)
-        axis++;
-    return axis;
-}
-
-/* Whether the face of the duct on this side of the axis across is shared with tissue. */
-static bool has_wall(const bh_layering *duct, int side)
-{
-    int axis = axis_across(duct);
-    return side ? duct->box.end[axis] < duct->model->grid->axes[axis].segment_count : duct->box.first[axis] > 0;
-}
-
 static bool is_plain(const bh_part *part, const bh_part *first, int across)
 {
     const bh_block *block = part->block;
@@ -101,11 +86,13 @@ bool bh_suits_pulsing_interior(const bh_layering *duct)
 {
     const bh_model *model = duct->model;
     const bh_part *first = bh_layer_part(duct, duct->depth, 0);
-    int across = axis_across(duct);
+    int across = bh_axis_across(duct->model->scenario, duct->depth);
     bool suits =
         !model->schedule.settling && !model->vessels[BH_PERFUSING].vessel && !model->vessels[BH_WALL].vessel &&
         (first->stream.reversal || duct->faces[duct->depth][first->block->region->flow.mean_velocity < 0].dirichlet) &&
-        (has_wall(duct, 0) + has_wall(duct, 1)) * duct->shape[duct->depth] <= MOST_WALL_NODES;
+        (bh_is_inner_face(duct, (bh_face){across, 0}) + bh_is_inner_face(duct, (bh_face){across, 1})) *
+                duct->shape[duct->depth] <=
+            MOST_WALL_NODES;
     for (const bh_part *part = model->parts; part < model->parts + model->grid->block_count; part++)
         suits &= !bh_box_holds(&duct->box, part->block) || is_plain(part, first, across);
     for (const bh_patch *patch = model->patches; patch < model->patches + model->patch_count; patch++)
@@ -119,7 +106,7 @@ bool bh_suits_pulsing_interior(const bh_layering *duct)
 bool bh_is_duct_corner(const bh_layering *duct, const int at[BH_AXES])
 {
     const bh_axis *along = &duct->axes[duct->depth];
-    int across = axis_across(duct);
+    int across = bh_axis_across(duct->model->scenario, duct->depth);
     bool is_edge = false;
     for (int edge = 0; edge <= along->segment_count; edge++)
         is_edge |= along->first_node[edge] == at[duct->depth];
@@ -223,7 +210,7 @@ static const factorization *factors_for(pulsing *p, const bh_moment *moment)
 
 static bool is_free(const pulsing *p, int along)
 {
-    return (along > 0 && along < p->length - 1) || !p->duct->faces[p->duct->depth][along > 0].dirichlet;
+    return !bh_is_dirichlet_end(p->duct, p->duct->depth, along);
 }
 
 /* C u in one row of the border, for the modes and the right sides at hand. */
@@ -399,7 +386,7 @@ static void add_wall(pulsing *p, int side)
         p->base.rows[p->base.row_count++] = bh_layering_node(p->duct, at);
     for (int j = 0; j < segment->count; j++) {
         int node = axis->first_node[index] + j;
-        bool is_outside = (node == 0 || node == p->width - 1) && p->duct->faces[p->across][node > 0].dirichlet;
+        bool is_outside = bh_is_dirichlet_end(p->duct, p->across, node);
         p->flux_rows[wall][node] = is_outside ? 0
                                               : p->conductivity * segment->volumes[side * (segment->count - 1)] *
                                                     bh_matrix_entry(&segment->end_flux, side, j);
@@ -431,7 +418,7 @@ bh_status bh_pulsing_interior(bh_arena *arena, const bh_layering *duct, bh_inter
 {
     pulsing *p = BH_NEW(arena, pulsing, 1);
     BH_TRY(bh_arena_status(arena, error));
-    int across = axis_across(duct);
+    int across = bh_axis_across(duct->model->scenario, duct->depth);
     const bh_part *part = bh_layer_part(duct, across, 0);
     *p = (pulsing){.base = {.open_slot = open_slot, .factor = factor, .forward = forward, .backward = backward},
                    .duct = duct,
@@ -449,7 +436,7 @@ bh_status bh_pulsing_interior(bh_arena *arena, const bh_layering *duct, bh_inter
     bh_scale(p->algebraic_count * p->algebraic_count, 1 / p->conductivity, p->lateral.constrained,
              p->lateral.constrained);
     for (int side = 0; side < 2; side++)
-        if (has_wall(duct, side))
+        if (bh_is_inner_face(duct, (bh_face){across, side}))
             add_wall(p, side);
     double entries = (double)bh_streamlines_size(&p->lines);
     p->base.column_count = p->base.row_count;

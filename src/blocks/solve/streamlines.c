@@ -50,11 +50,6 @@ static double *copy_inner_slopes(bh_arena *arena, const bh_segment *segment)
     return rows;
 }
 
-static bool is_dirichlet(const bh_streamlines *lines, int node)
-{
-    return (node == 0 || node == lines->bands.size - 1) && lines->duct->faces[lines->duct->depth][node > 0].dirichlet;
-}
-
 bh_status bh_streamlines_create(bh_arena *arena, const bh_layering *duct, int modes, bh_streamlines *lines,
                                 bh_error *error)
 {
@@ -77,7 +72,7 @@ bh_status bh_streamlines_create(bh_arena *arena, const bh_layering *duct, int mo
     for (int i = 0; i < n; i++)
         for (size_t e = lines->bands.offsets[i]; e < lines->bands.offsets[i + 1]; e++)
             for (int term = FORWARD; term <= CONDUCTION; term++)
-                lines->bands.values[term][e] *= is_dirichlet(lines, i) ? 0 : 1 / lines->kept[i];
+                lines->bands.values[term][e] *= bh_is_dirichlet_end(duct, duct->depth, i) ? 0 : 1 / lines->kept[i];
     return bh_arena_status(arena, error);
 }
 
